@@ -1,0 +1,49 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Scope } from "./db/scope.js";
+import { ConfigurationError } from "./errors.js";
+import type { Runtime } from "./site/runtime.js";
+import type { Tracer } from "./testing/trace.js";
+
+/** What follows a call through every `await`: its site, user, transaction and tracer. */
+export interface Context {
+  readonly runtime?: Runtime;
+  readonly user?: string;
+  readonly scope?: Scope;
+  readonly tracer?: Tracer;
+}
+
+export const ADMINISTRATOR = "Administrator";
+export const GUEST = "Guest";
+
+/** The sites that are open in this process. */
+export const openRuntimes = new Set<Runtime>();
+
+// One store for all four: each AsyncLocalStorage adds its cost to every promise of the process.
+const storage = new AsyncLocalStorage<Context>();
+const OUTSIDE: Context = {};
+
+export function context(): Context {
+  return storage.getStore() ?? OUTSIDE;
+}
+
+export function within<T>(change: Context, fn: () => T): T {
+  return storage.run({ ...context(), ...change }, fn);
+}
+
+export function currentUser(): string {
+  return context().user ?? ADMINISTRATOR;
+}
+
+export function findRuntime(): Runtime | undefined {
+  return context().runtime ?? (openRuntimes.size === 1 ? openRuntimes.values().next().value : undefined);
+}
+
+export function currentRuntime(): Runtime {
+  const runtime = findRuntime();
+  if (runtime) return runtime;
+  throw new ConfigurationError(
+    openRuntimes.size === 0
+      ? "No site is open. Call `await open_site()` first."
+      : `${openRuntimes.size} sites are open. Choose one with site.run(fn).`,
+  );
+}

@@ -1,0 +1,50 @@
+import { Decimal } from "decimal.js";
+import { ValidationError } from "../errors.js";
+
+/** The rounding methods of Frappe's System Settings. */
+export type RoundingMethod = "Banker's Rounding (legacy)" | "Banker's Rounding" | "Commercial Rounding";
+
+const ROUNDING: Record<RoundingMethod, (precision: number) => Decimal.Rounding> = {
+  "Banker's Rounding (legacy)": (precision) => (precision === 0 ? Decimal.ROUND_HALF_EVEN : Decimal.ROUND_HALF_UP),
+  "Banker's Rounding": () => Decimal.ROUND_HALF_EVEN,
+  "Commercial Rounding": () => Decimal.ROUND_HALF_UP,
+};
+
+const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+// Thousands, or lakhs and crores. The last group has three digits, so a decimal comma ("12,5") does not pass.
+const GROUPED_NUMBER = /^[+-]?[1-9]\d{0,2}((,\d{3})+|(,\d{2})+,\d{3})(\.\d*)?$/;
+
+/** The finite number that a value spells beyond doubt, else undefined. */
+export function parseNumber(value: unknown): number | undefined {
+  let number = NaN;
+  if (typeof value === "number" || typeof value === "boolean" || typeof value === "bigint") number = Number(value);
+  if (typeof value === "string") {
+    const text = value.trim();
+    if (PLAIN_NUMBER.test(text) || GROUPED_NUMBER.test(text)) number = Number(text.replaceAll(",", ""));
+  }
+  return Number.isFinite(number) ? number + 0 : undefined;
+}
+
+/** Rounds in decimal, alike for both signs: `rounded(1.005, 2)` is 1.01 and `rounded(2.5)` is 2. */
+export function rounded(value: number, precision = 0, method: RoundingMethod = "Banker's Rounding (legacy)"): number {
+  if (!Object.hasOwn(ROUNDING, method)) {
+    throw new ValidationError(`Unknown rounding method "${method}". Use one of: ${Object.keys(ROUNDING).join(", ")}.`);
+  }
+  const places = cint(precision);
+  const scale = new Decimal(10).pow(places);
+  // Eight more places first, as in Frappe: 482.6 * 0.125 must count as the half that it stands for.
+  const scaled = new Decimal(flt(value)).times(scale).toDecimalPlaces(8);
+  return scaled.toDecimalPlaces(0, ROUNDING[method](places)).div(scale).toNumber() + 0;
+}
+
+/** A value as a number, 0 if it is none, rounded if `precision` is given. Commas are ignored. */
+export function flt(value: unknown, precision?: number | null, method?: RoundingMethod): number {
+  const number = parseNumber(typeof value === "string" ? value.replaceAll(",", "") : value) ?? 0;
+  return precision === undefined || precision === null ? number : rounded(number, precision, method);
+}
+
+/** A value as an integer, cut towards zero; `fallback` if it is no number. */
+export function cint(value: unknown, fallback = 0): number {
+  const number = typeof value === "string" && value.includes(",") ? undefined : parseNumber(value);
+  return number === undefined ? fallback : Math.trunc(number) + 0;
+}
