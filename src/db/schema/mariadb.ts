@@ -1,0 +1,100 @@
+import { QueryTimeoutError } from "../../errors.js";
+import { entry } from "../../utils/lists.js";
+import { cstr, shorten } from "../../utils/text.js";
+import { quote } from "../driver.js";
+import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
+
+const MAX_ROW_BYTES = 65_535;
+/** InnoDB's limit for the part of a row that stays in its 16 KB page. */
+const MAX_PAGE_BYTES = 8126;
+const MAX_INDEXED_CHARACTERS = 768;
+const FIXED_BYTES: Record<string, number> = { int: 4, bigint: 8, decimal: 10, date: 3, datetime: 8, time: 6 };
+const LOCK_NAME = "concat('frappino.migrate.', md5(database()))";
+
+const indexName = (_table: string, columns: readonly string[]): string => shorten(columns.join("_"), 64);
+const varcharLength = (type: string): number | undefined =>
+  type.startsWith("varchar") ? Number(type.slice(8, -1)) : undefined;
+
+function columnSql({ name, type, notNull, default: value = null, binary }: ColumnSpec): string {
+  const literal = typeof value === "string" ? `'${value.replace(/['\\]/g, "\\$&")}'` : value;
+  return `${quote(name)} ${type}${binary ? " COLLATE utf8mb4_bin" : ""}${notNull ? " NOT NULL" : ""}${literal === null ? "" : ` DEFAULT ${literal}`}`;
+}
+
+function indexSql(table: TableSpec, { columns, unique }: IndexSpec): string {
+  const parts = columns.map((name) => {
+    const type = table.columns.find((column) => column.name === name)?.type ?? "";
+    const isLong = type.endsWith("text") || (varcharLength(type) ?? 0) > MAX_INDEXED_CHARACTERS;
+    return quote(name) + (isLong && !unique ? "(191)" : "");
+  });
+  return `${unique ? "UNIQUE " : ""}KEY ${quote(indexName(table.name, columns))} (${parts.join(", ")})`;
+}
+
+export const MARIADB_SCHEMA: SchemaDialect = {
+  indexName,
+
+  async describe(db) {
+    const tables = new Map<string, ExistingTable>();
+    const tableOf = (name: unknown): ExistingTable => entry(tables, cstr(name), () => ({ columns: [], indexes: [] }));
+    const columns = await db.queryOnce(
+      "SELECT table_name AS tbl, column_name AS name, column_type AS type, is_nullable AS nullable " +
+        "FROM information_schema.columns WHERE table_schema = database() ORDER BY ordinal_position",
+    );
+    for (const { tbl, name, type, nullable } of columns.rows) {
+      tableOf(tbl).columns.push({ name: cstr(name), type: cstr(type), notNull: nullable === "NO" });
+    }
+    const indexes = await db.queryOnce(
+      "SELECT table_name AS tbl, index_name AS name, min(non_unique) AS plain, group_concat(column_name ORDER BY seq_in_index) AS cols " +
+        "FROM information_schema.statistics WHERE table_schema = database() GROUP BY BINARY table_name, index_name",
+    );
+    for (const { tbl, name, plain, cols } of indexes.rows) {
+      tableOf(tbl).indexes.push({ name: cstr(name), unique: !Number(plain), columns: cstr(cols).split(",") });
+    }
+    return tables;
+  },
+
+  async hasTable(db, table) {
+    const sql = "SELECT 1 FROM information_schema.tables WHERE table_schema = database() AND table_name = ?";
+    return (await db.queryOnce(sql, [table])).rows.length > 0;
+  },
+
+  createTable(table) {
+    const parts = [
+      ...table.columns.map(columnSql),
+      `PRIMARY KEY (${table.primary.map(quote).join(", ")})`,
+      ...table.indexes.map((index) => indexSql(table, index)),
+    ];
+    const options = "ENGINE=InnoDB ROW_FORMAT=DYNAMIC CHARACTER SET=utf8mb4 COLLATE=utf8mb4_unicode_ci";
+    return [`CREATE TABLE ${quote(table.name)} (${parts.join(", ")}) ${options}`];
+  },
+
+  addColumn: (table, column) => `ALTER TABLE ${quote(table)} ADD COLUMN ${columnSql(column)}`,
+  changeColumn: (table, column) => [`ALTER TABLE ${quote(table)} MODIFY ${columnSql(column)}`],
+  createIndex: (table, index) => `ALTER TABLE ${quote(table.name)} ADD ${indexSql(table, index)}`,
+  dropIndex: (table, name) => `ALTER TABLE ${quote(table)} DROP KEY ${quote(name)}`,
+
+  tooWide(columns) {
+    const nullBytes = Math.ceil(columns.filter((column) => !column.notNull).length / 8);
+    let [row, page] = [nullBytes, nullBytes + 18];
+    for (const { type } of columns) {
+      const length = varcharLength(type);
+      const fixed = FIXED_BYTES[type.split("(")[0] ?? ""];
+      const isLong = length === undefined || length * 4 > 255;
+      row += fixed ?? (length === undefined ? 12 : length * 4 + (isLong ? 2 : 1));
+      page += fixed ?? (isLong ? 21 : length * 4 + 1);
+    }
+    const [bytes, limit] = row > MAX_ROW_BYTES ? [row, MAX_ROW_BYTES] : [page, MAX_PAGE_BYTES];
+    if (bytes <= limit) return undefined;
+    const advice = "Make some Data fields Small Text or Text, or move them to a child table.";
+    return `a row would take ${bytes} bytes, above MariaDB's row size limit of ${limit}. ${advice}`;
+  },
+
+  async exclusively(db, fn) {
+    const { rows } = await db.queryOnce(`SELECT get_lock(${LOCK_NAME}, ?) AS granted`, [db.driver.lockTimeout]);
+    if (!rows[0]?.granted) throw new QueryTimeoutError("Timed out waiting for another process to finish its migrate.");
+    try {
+      return await fn();
+    } finally {
+      await db.queryOnce(`SELECT release_lock(${LOCK_NAME})`);
+    }
+  },
+};

@@ -1,0 +1,98 @@
+import { entry } from "../../utils/lists.js";
+import { cstr } from "../../utils/text.js";
+import { quote } from "../driver.js";
+import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
+
+const MAX_COLUMNS = 2000;
+
+// SQLite converts nothing by itself, so dates are brought to the new type's form here.
+const CONVERSIONS: Record<string, (old: string) => string> = {
+  date: (old) => `substr(${old}, 1, 10)`,
+  "datetime(6)": (old) => `${old} || substr('0000-00-00 00:00:00.000000', length(${old}) + 1)`,
+  "time(6)": (old) => `${old} || substr('00:00:00.000000', length(${old}) + 1)`,
+};
+
+/** Index names are shared by all tables. */
+const indexName = (table: string, columns: readonly string[]): string => `${table}.${columns.join(".")}`;
+
+function columnSql({ name, type, notNull, default: value = null, binary }: ColumnSpec): string {
+  const collation = /char|text/.test(type) && !binary ? " COLLATE NOCASE" : "";
+  const literal = typeof value === "string" ? `'${value.replaceAll("'", "''")}'` : value;
+  return `${quote(name)} ${type}${collation}${notNull ? " NOT NULL" : ""}${literal === null ? "" : ` DEFAULT ${literal}`}`;
+}
+
+function createIndex({ name }: TableSpec, { columns, unique }: IndexSpec): string {
+  return `CREATE ${unique ? "UNIQUE " : ""}INDEX ${quote(indexName(name, columns))} ON ${quote(name)} (${columns.map(quote).join(", ")})`;
+}
+
+const addColumn = (table: string, column: ColumnSpec): string =>
+  `ALTER TABLE ${quote(table)} ADD COLUMN ${columnSql(column)}`;
+const dropIndex = (_table: string, name: string): string => `DROP INDEX ${quote(name)}`;
+
+export const SQLITE_SCHEMA: SchemaDialect = {
+  indexName,
+  createIndex,
+  addColumn,
+  dropIndex,
+
+  async describe(db) {
+    const tables = new Map<string, ExistingTable>();
+    const tableOf = (name: unknown): ExistingTable => entry(tables, cstr(name), () => ({ columns: [], indexes: [] }));
+    const columns = await db.queryOnce(
+      "SELECT t.name AS tbl, c.name, lower(c.type) AS type, c.`notnull` AS required " +
+        "FROM sqlite_master AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'",
+    );
+    for (const { tbl, name, type, required } of columns.rows) {
+      tableOf(tbl).columns.push({ name: cstr(name), type: cstr(type), notNull: Boolean(required) });
+    }
+    const indexes = await db.queryOnce(
+      "SELECT t.name AS tbl, i.name, i.`unique` AS is_unique, " +
+        "(SELECT group_concat(name ORDER BY seqno) FROM pragma_index_info(i.name)) AS cols, d.sql " +
+        "FROM sqlite_master AS t, pragma_index_list(t.name) AS i LEFT JOIN sqlite_master AS d ON d.name = i.name WHERE t.type = 'table'",
+    );
+    for (const { tbl, name, is_unique, cols, sql } of indexes.rows) {
+      tableOf(tbl).indexes.push({
+        name: cstr(name),
+        unique: Boolean(is_unique),
+        columns: cstr(cols).split(","),
+        sql: cstr(sql),
+      });
+    }
+    return tables;
+  },
+
+  async hasTable(db, table) {
+    return (
+      (await db.queryOnce("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?", [table])).rows.length > 0
+    );
+  },
+
+  createTable(table) {
+    const parts = [...table.columns.map(columnSql), `PRIMARY KEY (${table.primary.map(quote).join(", ")})`];
+    return [
+      `CREATE TABLE ${quote(table.name)} (${parts.join(", ")})`,
+      ...table.indexes.map((index) => createIndex(table, index)),
+    ];
+  },
+
+  // SQLite cannot change a column, so its values move to a new one. Rebuilding the table would fire foreign keys.
+  changeColumn(table, column, indexes) {
+    const alter = `ALTER TABLE ${quote(table)}`;
+    const [name, old] = [quote(column.name), quote(`__old_${column.name}`)];
+    const affected = indexes.filter((index) => index.sql && index.columns.includes(column.name));
+    return [
+      ...affected.map((index) => dropIndex(table, index.name)),
+      `${alter} RENAME COLUMN ${name} TO ${old}`,
+      addColumn(table, column),
+      `UPDATE ${quote(table)} SET ${name} = ${CONVERSIONS[column.type]?.(old) ?? old}`,
+      `${alter} DROP COLUMN ${old}`,
+      ...affected.map((index) => cstr(index.sql)),
+    ];
+  },
+
+  tooWide: (columns) =>
+    columns.length > MAX_COLUMNS ? `SQLite allows ${MAX_COLUMNS} columns. Move fields to a child table.` : undefined,
+
+  // The transaction holds the write lock already.
+  exclusively: (_db, fn) => fn(),
+};

@@ -1,0 +1,133 @@
+import type { Column } from "../../meta/column.js";
+import type { Value } from "../../meta/field-types.js";
+import type { Meta } from "../../meta/meta.js";
+import { SERIES_KEY_LENGTH } from "../counters.js";
+import type { Database } from "../database.js";
+import { KEY_LENGTH, keyColumn } from "../keys.js";
+
+export interface ColumnSpec {
+  readonly name: string;
+  readonly type: string;
+  readonly notNull?: boolean;
+  readonly default?: Value;
+  /** Compared byte by byte, not by the table's collation. */
+  readonly binary?: boolean;
+  /** The field it stores, if any. */
+  readonly field?: Column;
+}
+
+export interface IndexSpec {
+  readonly columns: readonly string[];
+  readonly unique: boolean;
+}
+
+/** A table as it should be. */
+export interface TableSpec {
+  readonly name: string;
+  /** What error messages call it. */
+  readonly title: string;
+  readonly columns: readonly ColumnSpec[];
+  readonly primary: readonly string[];
+  readonly indexes: readonly IndexSpec[];
+}
+
+/** A table as it is. */
+export interface ExistingTable {
+  readonly columns: ColumnSpec[];
+  readonly indexes: (IndexSpec & { readonly name: string; readonly sql?: string })[];
+}
+
+/** How one database describes and changes its tables. */
+export interface SchemaDialect {
+  describe(db: Database): Promise<Map<string, ExistingTable>>;
+  hasTable(db: Database, table: string): Promise<boolean>;
+  indexName(table: string, columns: readonly string[]): string;
+  createTable(table: TableSpec): string[];
+  addColumn(table: string, column: ColumnSpec): string;
+  changeColumn(table: string, column: ColumnSpec, indexes: ExistingTable["indexes"]): string[];
+  createIndex(table: TableSpec, index: IndexSpec): string;
+  dropIndex(table: string, name: string): string;
+  /** Why the database cannot hold a table of these columns, if it cannot. */
+  tooWide(columns: readonly ColumnSpec[]): string | undefined;
+  /** Runs `fn` in the current transaction while no other process migrates. */
+  exclusively<T>(db: Database, fn: () => Promise<T>): Promise<T>;
+}
+
+const key = (name: string, length: number): ColumnSpec => ({ name, type: `varchar(${length})`, notNull: true });
+const table = (name: string, primary: string[], columns: ColumnSpec[]): TableSpec => ({
+  name,
+  title: name,
+  columns,
+  primary,
+  indexes: [],
+});
+
+export const FORMAT_TABLE = "__Format";
+
+/** The tables that belong to no DocType. */
+export const SYSTEM_TABLES: readonly TableSpec[] = [
+  // Frappe's has no unique key; the counters' upsert needs one.
+  table(
+    "tabSingles",
+    ["doctype", "field"],
+    [key("doctype", 255), key("field", 255), { name: "value", type: "longtext" }],
+  ),
+  table(
+    "tabSeries",
+    ["name"],
+    [key("name", SERIES_KEY_LENGTH), { name: "current", type: "bigint(20)", notNull: true, default: 0 }],
+  ),
+  table(
+    "__Auth",
+    ["doctype", "name", "fieldname"],
+    [
+      key("doctype", 140),
+      key("name", 255),
+      key("fieldname", 140),
+      { name: "password", type: "text", notNull: true },
+      { name: "encrypted", type: "int(1)", notNull: true, default: 0 },
+    ],
+  ),
+  table(FORMAT_TABLE, ["version"], [{ name: "version", type: "int(11)", notNull: true }]),
+];
+
+/** Columns of Frappe's desk. frappino leaves them empty, so that Frappe can open its tables. */
+const DESK_COLUMNS = ["_user_tags", "_comments", "_assign", "_liked_by"];
+const STANDARD_TYPES: Record<string, string> = { docstatus: "int(1)", idx: "int(8)" };
+
+export function tableOf(meta: Meta): TableSpec {
+  const columns = meta.columns.map((column): ColumnSpec => {
+    if (column.name === "name") return { name: "name", type: column.sqlType, notNull: true, field: column };
+    const type = Object.hasOwn(STANDARD_TYPES, column.name) ? STANDARD_TYPES[column.name] : undefined;
+    return {
+      name: column.name,
+      type: type ?? column.sqlType,
+      notNull: column.type.zero,
+      default: defaultOf(column),
+      field: column,
+    };
+  });
+  const desk = meta.istable
+    ? []
+    : DESK_COLUMNS.filter((name) => !meta.findColumn(name)).map((name) => ({ name, type: "text" }));
+  const keys = meta.keyed.map((column) => ({ name: keyColumn(column), type: `varchar(${KEY_LENGTH})`, binary: true }));
+  const indexed = meta.ownColumns.filter(({ field }) => field.unique || field.search_index);
+  const indexes = [
+    ...keys.map(({ name }) => ({ columns: [name], unique: true })),
+    ...indexed.map(({ name, field }) => ({ columns: [name], unique: Boolean(field.unique) })),
+    { columns: [meta.istable ? "parent" : "modified"], unique: false },
+  ];
+  return { name: meta.table, title: meta.name, columns: [...columns, ...desk, ...keys], primary: ["name"], indexes };
+}
+
+/** A fixed default goes into the table, so that existing rows get it with a new column. */
+function defaultOf(column: Column): Value {
+  const { default: text, unique } = column.field;
+  const isFixed = text && !unique && !/^(:|__user$|today$|now$)/i.test(text) && !column.sqlType.endsWith("text");
+  try {
+    column.check(text, () => "");
+    return column.stored(isFixed ? text : null);
+  } catch {
+    return column.stored(null); // The insert that needs this default will report it.
+  }
+}
