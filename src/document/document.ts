@@ -1,0 +1,217 @@
+import { inspect } from "node:util";
+import { within } from "../context.js";
+import { violatedColumn } from "../db/driver.js";
+import { ValidationError } from "../errors.js";
+import { dispatch } from "../hooks/dispatch.js";
+import type { DocField, PermissionType } from "../meta/definition.js";
+import type { Meta } from "../meta/meta.js";
+import { checkPermission, hasPermission } from "../permissions/check.js";
+import { show, suggest } from "../utils/text.js";
+import { deleteDoc } from "./delete.js";
+import { insert } from "./insert.js";
+import { reload } from "./load.js";
+import { operate } from "./operation.js";
+import { getPassword } from "./passwords.js";
+import { save } from "./save.js";
+import { changeArguments, dbSet } from "./set-value.js";
+import { read, Stateful, stateOf, titleOf, write } from "./state.js";
+import {
+  type AnyDocument,
+  type AnyValue,
+  type DeleteOptions,
+  DocStatus,
+  type Flags,
+  type InsertOptions,
+  type SaveOptions,
+  type SetValueOptions,
+  type Values,
+} from "./types.js";
+import { asDict, isSame, rowsOf, setValue, setValues, toRow } from "./values.js";
+
+/**
+ * One record of a DocType, with its fields as properties. A controller extends it and overrides hooks.
+ * @example
+ * export class Invoice extends Document {
+ *   override validate() {
+ *     if (this.total < 0) frappe.throw("The total cannot be negative.");
+ *   }
+ * }
+ */
+export class Document extends Stateful {
+  /** The name of its DocType. */
+  declare readonly doctype: string;
+  /** Its ID. Null until the insert names it; a number under autoincrement naming. */
+  declare name: string;
+  declare owner: string;
+  declare creation: string;
+  declare modified: string;
+  declare modified_by: string;
+  declare docstatus: DocStatus;
+  /** For a child row, its place, from 1. */
+  declare idx: number;
+
+  /** Its DocType. */
+  get meta(): Meta {
+    return stateOf(this).meta;
+  }
+
+  /** Switches such as `ignore_permissions`, and notes that hooks pass to each other. */
+  get flags(): Flags {
+    return stateOf(this).flags;
+  }
+
+  set flags(flags: Flags) {
+    stateOf(this).flags = flags;
+  }
+
+  /** Stores it as a new document, running the hooks from `before_insert` to `on_change`. */
+  insert(options: InsertOptions = {}): Promise<this> {
+    const run = (): Promise<this> => operate(this, () => insert(this, options));
+    if (!options?.ignore_if_duplicate) return run();
+    return stateOf(this).runtime.db.transaction(() =>
+      run().catch((error: unknown) => (violatedColumn(error) === "name" ? this : Promise.reject(error))),
+    );
+  }
+
+  /** Stores its changes, or inserts it if it is new. Throws TimestampMismatchError if another save came between. */
+  save(options: SaveOptions = {}): Promise<this> {
+    return operate(this, () => save(this, options));
+  }
+
+  /** Saves it with docstatus 1. From then on only `allow_on_submit` fields can change. */
+  submit(): Promise<this> {
+    return operate(this, () => save(this, {}, DocStatus.Submitted));
+  }
+
+  /** Saves a submitted document with docstatus 2. */
+  cancel(): Promise<this> {
+    return operate(this, () => save(this, {}, DocStatus.Cancelled));
+  }
+
+  /** Deletes the stored document, as `frappe.delete_doc` does, with this one's flags. */
+  delete(options: DeleteOptions = {}): Promise<unknown> {
+    const { runtime, meta, flags } = stateOf(this);
+    return runtime.db.transaction(() => deleteDoc(runtime, meta, this.name, { flags, ...options }));
+  }
+
+  /** Replaces its values with the stored ones. */
+  async reload(): Promise<this> {
+    await within({ runtime: stateOf(this).runtime }, () => reload(this));
+    return this;
+  }
+
+  /**
+   * Sets fields here and in the database, without validation. Only `before_change` and `on_change` run.
+   * @example await this.db_set("status", "Paid");
+   */
+  db_set(fieldname: string, value: unknown, options?: SetValueOptions): Promise<this>;
+  db_set(values: Values, options?: SetValueOptions): Promise<this>;
+  db_set(...args: unknown[]): Promise<this> {
+    return operate(this, () => dbSet(this, ...changeArguments(args)));
+  }
+
+  /** A field's value, or `fallback` if it has none. It also reaches a field named like a method, such as `delete`. */
+  get(fieldname: string, fallback: unknown = null): AnyValue {
+    return read(this, fieldname) ?? fallback;
+  }
+
+  /** Sets a field in memory. A list replaces all rows of a table. */
+  set(fieldname: string, value: unknown): this {
+    setValue(this, fieldname, value);
+    return this;
+  }
+
+  /** Sets several fields in memory. */
+  update(values: Values): this {
+    setValues(this, values);
+    return this;
+  }
+
+  /** Adds a row to a table, and returns it. */
+  append(fieldname: string, values: Values = {}): AnyDocument {
+    const field = tableField(this, fieldname);
+    const rows = read(this, fieldname) as Document[] | null;
+    const row = toRow(this, field, values, (rows?.length ?? 0) + 1);
+    if (rows) rows.push(row);
+    else write(this, fieldname, [row]);
+    return row;
+  }
+
+  /** Takes a row out of its table, and numbers the others anew. */
+  remove(row: Document): void {
+    const field = this.meta.tables.find((table) => rowsOf(this, table).includes(row));
+    if (!field) throw new ValidationError(`${titleOf(this)} does not hold the row ${show(row)}.`);
+    // A new list, so that removing while looping over the rows skips none.
+    setValue(
+      this,
+      field.fieldname,
+      rowsOf(this, field).filter((other) => other !== row),
+    );
+  }
+
+  /** Its values and rows as plain objects. Unset numbers are 0, and passwords are masked. */
+  as_dict({ no_nulls = false }: { no_nulls?: boolean } = {}): Values {
+    return asDict(this, no_nulls);
+  }
+
+  /** Whether it has not been written yet. */
+  is_new(): boolean {
+    return stateOf(this).isNew;
+  }
+
+  /** The stored document as it was when the latest save began; null in an insert. */
+  get_doc_before_save(): this | null {
+    return stateOf(this).before as this | null;
+  }
+
+  /** Whether a field differs from `get_doc_before_save()`. Always true in an insert. */
+  has_value_changed(fieldname: string): boolean {
+    const { before, meta } = stateOf(this);
+    if (!meta.has_field(fieldname)) meta.column(fieldname); // Throws for a misspelt name, which would never change.
+    return !before || !isSame(this, before, fieldname);
+  }
+
+  /** A Password field in the clear. With `raise_exception: false`, an empty one gives null. */
+  get_password(fieldname?: string): Promise<string>;
+  get_password(fieldname: string, options: { raise_exception?: boolean }): Promise<string | null>;
+  get_password(fieldname = "password", { raise_exception = true } = {}): Promise<string | null> {
+    return getPassword(this, fieldname, raise_exception);
+  }
+
+  /** Whether the current user may do that to it. */
+  async has_permission(ptype: PermissionType = "read"): Promise<boolean> {
+    return Boolean(this.flags.ignore_permissions) || hasPermission(stateOf(this).runtime, this, ptype);
+  }
+
+  /** Throws PermissionError unless the current user may do that to it. */
+  async check_permission(ptype: PermissionType = "read"): Promise<void> {
+    if (!this.flags.ignore_permissions) await checkPermission(stateOf(this).runtime, this, ptype);
+  }
+
+  /** Runs a method of the controller; for a hook, its `doc_events` handlers too. An unknown method does nothing. */
+  run_method(method: string, ...args: unknown[]): Promise<AnyValue> {
+    const { runtime } = stateOf(this);
+    return within({ runtime }, () => dispatch(runtime.hooks, this, [method], args));
+  }
+
+  /** What `JSON.stringify` writes: `as_dict()`. */
+  toJSON(): Values {
+    return this.as_dict();
+  }
+
+  /** @internal Keeps unsaved passwords out of logs. */
+  [inspect.custom](): Values {
+    return this.as_dict();
+  }
+}
+
+function tableField({ meta }: Document, fieldname: string): DocField {
+  const field = meta.tables.find((table) => table.fieldname === fieldname);
+  if (field) return field;
+  throw new ValidationError(
+    `${meta.name} has no table ${show(fieldname)}.${suggest(
+      fieldname,
+      meta.tables.map((table) => table.fieldname),
+    )}`,
+  );
+}

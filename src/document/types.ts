@@ -1,0 +1,70 @@
+import type { Document } from "./document.js";
+
+/** The document type of each DocType, by name. `frappino types` fills it in. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface DocTypes {}
+
+/** Field values by fieldname. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- without generated types, fields are known only at run time
+export type Values = Record<string, any>;
+
+/** The value of a field whose type is known only at run time. */
+export type AnyValue = Values[string];
+
+/** A document of a DocType that has no generated type. */
+export type AnyDocument = Document & Values;
+
+/** The document type of a DocType. */
+export type DocOf<Name extends string> = Name extends keyof DocTypes ? DocTypes[Name] : AnyDocument;
+
+/** The three states of a submittable document. */
+export const DocStatus = { Draft: 0, Submitted: 1, Cancelled: 2, DRAFT: 0, SUBMITTED: 1, CANCELLED: 2 } as const;
+export type DocStatus = 0 | 1 | 2;
+
+/** Switches on one document, and a place for its hooks to pass notes. They are never stored. */
+export interface Flags extends Values {
+  ignore_permissions?: boolean;
+  ignore_links?: boolean;
+  ignore_mandatory?: boolean;
+  /** Skips `validate` and the `before_` hook that follows it. */
+  ignore_validate?: boolean;
+  ignore_validate_update_after_submit?: boolean;
+  ignore_version?: boolean;
+  /** True during the hooks of an insert. */
+  in_insert?: boolean;
+  /** True from `on_change` of a delete on. */
+  in_delete?: boolean;
+  /** Makes an insert keep the given name, owner and creation time, and move the naming series past that name. */
+  in_import?: boolean;
+}
+
+export interface SaveOptions {
+  ignore_permissions?: boolean;
+  ignore_version?: boolean;
+}
+
+export interface InsertOptions {
+  /** Use this name, and skip `before_naming` and `autoname`. */
+  set_name?: string | number;
+  ignore_permissions?: boolean;
+  ignore_links?: boolean;
+  ignore_mandatory?: boolean;
+  /** If the name is taken, store nothing and throw nothing. */
+  ignore_if_duplicate?: boolean;
+}
+
+export interface DeleteOptions {
+  /** Delete even if other documents link to it. */
+  force?: boolean;
+  ignore_permissions?: boolean;
+  /** Default true: a document that is not there is no error. */
+  ignore_missing?: boolean;
+  /** Keep no Deleted Document, so that it cannot be restored. */
+  delete_permanently?: boolean;
+  flags?: Flags;
+}
+
+export interface SetValueOptions {
+  /** Default true. */
+  update_modified?: boolean;
+}

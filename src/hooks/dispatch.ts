@@ -1,0 +1,53 @@
+import { context } from "../context.js";
+import type { Document } from "../document/document.js";
+import { isRecord } from "../utils/text.js";
+import { Lifecycle } from "./lifecycle.js";
+import type { AppFunction, Listener, Registry } from "./registry.js";
+
+/**
+ * Fires each event in turn: the controller's method, then the DocType's handlers, then those of "*".
+ * Returns the last value that any of them gave; plain objects are merged, as in Frappe.
+ */
+export async function dispatch(
+  registry: Registry,
+  doc: Document,
+  events: readonly string[],
+  args: readonly unknown[] = [],
+): Promise<unknown> {
+  const { tracer } = context();
+  let result: unknown;
+  for (const event of events) {
+    const method: unknown = Reflect.get(doc, event);
+    const hasMethod = typeof method === "function" && method !== Reflect.get(Lifecycle.prototype, event);
+    const listeners = registry.listenersOf(doc.doctype, event);
+    if (!hasMethod && listeners.length === 0) tracer?.hook(doc, event)();
+
+    for (let n = hasMethod ? -1 : 0; n < listeners.length; n++) {
+      const listener: Listener | undefined = n < 0 ? undefined : listeners[n];
+      // A controller's method that doc_events also names has just run; twice would take two numbers.
+      if (listener?.isMethod && listener.value === method) continue;
+      const done = tracer?.hook(doc, event, listener ?? "controller");
+      try {
+        let value =
+          !listener || listener.isMethod
+            ? (listener?.value ?? (method as AppFunction)).call(doc, ...args)
+            : listener.value(doc, event, ...args);
+        if (isThenable(value)) value = await value;
+        result = isPlain(result) && isPlain(value) ? { ...result, ...value } : (value ?? result);
+      } catch (error) {
+        done?.(error);
+        throw error;
+      }
+      done?.();
+    }
+  }
+  return result;
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+}
+
+function isPlain(value: unknown): value is object {
+  return isRecord(value) && value.constructor === Object;
+}

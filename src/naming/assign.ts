@@ -1,0 +1,99 @@
+import { nextFreeName, skipTakenNames } from "../db/counters.js";
+import type { Database } from "../db/database.js";
+import { loadColumns } from "../db/rows.js";
+import type { Document } from "../document/document.js";
+import { MandatoryError, NameError } from "../errors.js";
+import { dispatch } from "../hooks/dispatch.js";
+import type { Meta } from "../meta/meta.js";
+import type { Runtime } from "../site/runtime.js";
+import { cstr, isBlank, nameKey, show } from "../utils/text.js";
+import { advanceSeries, autoincrementKey, hashName, nameFromParts, partsOf, seriesOf } from "./series.js";
+
+/** A name as it is stored, or a NameError. An autoincrement name is a number. */
+export function validateName(meta: Meta, given: unknown): string {
+  const name = typeof given === "string" || Number.isFinite(given) ? String(given).trim() : "";
+  if (!name) throw new NameError(`${show(given)} is no name for a ${meta.name}.`);
+  if (meta.autoname === "autoincrement" && !meta.issingle) {
+    if (!/^\d{1,15}$/.test(name)) throw new NameError(`A ${meta.name} is named by a whole number, not ${show(given)}.`);
+    return Number(name) as unknown as string;
+  }
+  if (/[<>]/.test(name)) throw new NameError(`The name ${show(name)} must not contain < or >.`);
+  if (name === meta.name && !meta.issingle) throw new NameError(`A ${meta.name} cannot be named "${meta.name}".`);
+  meta.column("name").check(name, () => meta.name);
+  return name;
+}
+
+/** Names a new document. Returns whether the name came from a counter or by chance, so that another would do. */
+export async function assignName(runtime: Runtime, doc: Document, given?: unknown): Promise<boolean> {
+  const { db, hooks } = runtime;
+  const { meta } = doc;
+  const isImported = doc.flags.in_import && !isBlank(doc.name);
+  if (meta.issingle || isImported || !isBlank(given)) {
+    doc.name = validateName(meta, meta.issingle ? meta.name : (given ?? doc.name));
+    if (isImported) await advanceSeries(db, doc);
+    return false;
+  }
+
+  await dispatch(hooks, doc, ["before_naming"]);
+  if (meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);
+  if (meta.autoname === "autoincrement") {
+    const pattern = { meta, prefix: "", digits: 1, suffix: "" };
+    doc.name = validateName(meta, await nextFreeName(db, { key: autoincrementKey(meta) }, pattern));
+    return true;
+  }
+  if (doc.get("amended_from")) {
+    doc.name = validateName(meta, await amendedName(db, doc));
+    return false;
+  }
+
+  const transaction = db.scope?.transaction;
+  const earlierDraw = transaction?.lastDraw;
+  await dispatch(hooks, doc, ["autoname"]);
+  const byHook = !isBlank(doc.name);
+  const isDrawn = byHook && transaction?.lastDraw !== earlierDraw && (await passTakenName(db, doc));
+  doc.name = validateName(meta, byHook ? doc.name : await nameByRule(db, doc));
+  return byHook ? isDrawn : /^naming_series:|#/i.test(meta.autoname) || !/^(field|format):/i.test(meta.autoname);
+}
+
+async function nameByRule(db: Database, doc: Document): Promise<unknown> {
+  const { meta } = doc;
+  const rule = meta.autoname;
+  if (/^field:/i.test(rule)) return required(doc, rule.slice(6).trim());
+  if (/^prompt$/i.test(rule)) return required(doc, "name");
+  if (/^naming_series:/i.test(rule)) {
+    doc.set("naming_series", seriesOf(doc));
+    return nameFromParts(db, partsOf(db, cstr(required(doc, "naming_series")), doc), meta);
+  }
+  return /^format:|#/i.test(rule) ? nameFromParts(db, partsOf(db, rule, doc), meta) : hashName();
+}
+
+function required(doc: Document, fieldname: string): unknown {
+  const value = doc.get(fieldname);
+  if (!isBlank(value)) return value;
+  throw new MandatoryError(
+    `${doc.doctype}: ${doc.meta.column(fieldname).describe()} is required to name the document.`,
+  );
+}
+
+/** SO-0001 is amended by SO-0001-1, and that by SO-0001-2. */
+async function amendedName(db: Database, doc: Document): Promise<string> {
+  const { meta } = doc;
+  const source = cstr(doc.get("amended_from"));
+  const [stored] = await loadColumns(db, meta, [meta.column("amended_from")], [source]);
+  const [, stem, count] = (stored?.amended_from && /^(.*)-(\d+)$/.exec(source)) || [];
+  return stem === undefined ? `${source}-1` : `${stem}-${Number(count) + 1}`;
+}
+
+/** If `autoname` built the name around a number from `getseries` and it is taken, moves that series on. */
+async function passTakenName(db: Database, doc: Document): Promise<boolean> {
+  const { meta } = doc;
+  const [draw, name] = [db.scope?.transaction.lastDraw, cstr(doc.name)];
+  const at = draw ? name.lastIndexOf(draw.text) : -1;
+  if (!draw || at < 0 || !meta.hasTable) return false;
+  const [taken] = await loadColumns(db, meta, [meta.column("name")], [name]);
+  if (taken && nameKey(taken.name) === nameKey(name)) {
+    const pattern = { meta, prefix: name.slice(0, at), digits: draw.digits, suffix: name.slice(at + draw.text.length) };
+    doc.name = await skipTakenNames(db, draw, pattern);
+  }
+  return true;
+}

@@ -1,0 +1,90 @@
+import { type Dirent, readdirSync } from "node:fs";
+import { basename, join, relative, resolve } from "node:path";
+import { ConfigurationError } from "../errors.js";
+import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
+import { readJsonFile } from "../utils/json-file.js";
+import { isRecord } from "../utils/text.js";
+import { isFolder } from "./modules.js";
+
+/** A DocType of the app, and the JSON file that it came from, if any. */
+export interface Found {
+  readonly definition: Definition;
+  readonly file?: string;
+}
+
+export const MAX_DOCTYPE_MEGABYTES = 5;
+const MAX_FOLDER_DEPTH = 6;
+const NOT_APP_FOLDERS = /^(\..*|node_modules|dist|build|tests?)$/;
+
+/** The DocTypes in the given folders, files and definitions; without any, those that `root` holds. */
+export function findDocTypes(root: string, given?: readonly (string | DocTypeDefinition)[]): Found[] {
+  const sources = given ?? [...[join(root, "doctypes")].filter(isFolder), ...moduleFolders(root, 3)];
+  const found = sources.flatMap((source, index): Found[] => {
+    if (typeof source !== "string")
+      return [{ definition: parseDefinition(source, `DocType ${source?.name ?? index + 1}`) }];
+    const path = resolve(root, source);
+    if (isFolder(path)) return readFolder(root, path, MAX_FOLDER_DEPTH);
+    if (path.endsWith(".json")) return readFile(root, path, true);
+    throw new ConfigurationError(`There is no folder of DocTypes at ${path}.`);
+  });
+
+  const seen = new Map<string, Found>();
+  for (const each of found) {
+    const { name } = each.definition;
+    const twin = seen.get(name.toLowerCase());
+    if (twin && !(twin.file && twin.file === each.file)) {
+      const places =
+        twin.file || each.file ? `: in ${twin.file ?? "the options"} and in ${each.file ?? "the options"}` : "";
+      throw new ConfigurationError(`The DocType ${name} is defined twice${places}.`);
+    }
+    seen.set(name.toLowerCase(), each);
+  }
+  return [...seen.values()];
+}
+
+function entriesOf(folder: string): Dirent[] {
+  return readdirSync(folder, { withFileTypes: true }).filter(
+    ({ name }) => !name.startsWith(".") && name !== "node_modules",
+  );
+}
+
+function subfolders(folder: string, entries: readonly Dirent[]): string[] {
+  return entries
+    .filter((each) => each.isDirectory() || (each.isSymbolicLink() && isFolder(join(folder, each.name))))
+    .map(({ name }) => join(folder, name));
+}
+
+/** Frappe's layout: `<module>/doctype/`, perhaps inside a folder of the app's name. */
+function moduleFolders(folder: string, depth: number): string[] {
+  if (basename(folder) === "doctype") return [folder];
+  try {
+    const below = depth > 0 ? subfolders(folder, entriesOf(folder)) : [];
+    return below
+      .filter((path) => !NOT_APP_FOLDERS.test(basename(path)))
+      .flatMap((path) => moduleFolders(path, depth - 1));
+  } catch {
+    return []; // A folder that cannot be read is none of the app's.
+  }
+}
+
+function readFolder(root: string, folder: string, depth: number): Found[] {
+  const entries = entriesOf(folder);
+  const files = entries.map(({ name }) => name).filter((name) => name.endsWith(".json"));
+  // Beside `x/x.json` lie fixtures and the like, which are no DocTypes.
+  const own = `${basename(folder)}.json`;
+  if (files.includes(own)) return readFile(root, join(folder, own), true);
+  return [
+    ...files
+      .filter((name) => !/^(package|[jt]sconfig)/.test(name))
+      .flatMap((name) => readFile(root, join(folder, name), false)),
+    ...(depth > 0 ? subfolders(folder, entries).flatMap((path) => readFolder(root, path, depth - 1)) : []),
+  ];
+}
+
+function readFile(root: string, file: string, isExpected: boolean): Found[] {
+  const json = readJsonFile(file, MAX_DOCTYPE_MEGABYTES, ConfigurationError);
+  // Frappe keeps reports and pages in the same layout, each with a `doctype` of its own.
+  const kind = isRecord(json) ? (json.doctype ?? (json.fields ? "DocType" : undefined)) : undefined;
+  const isDocType = kind === undefined ? isExpected : kind === "DocType";
+  return isDocType ? [{ definition: parseDefinition(json, relative(root, file)), file }] : [];
+}

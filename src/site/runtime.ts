@@ -1,0 +1,27 @@
+import { Database } from "../db/database.js";
+import type { Driver } from "../db/driver.js";
+import type { App, Registry } from "../hooks/registry.js";
+import type { Catalog } from "../meta/catalog.js";
+import type { Clock } from "../utils/clock.js";
+import type { LoadedApp } from "./app.js";
+import { Cipher } from "./cipher.js";
+
+/** The parts of an open site, as the framework's own modules use them. */
+export class Runtime {
+  readonly root: string;
+  readonly apps: readonly App[];
+  readonly catalog: Catalog;
+  readonly hooks: Registry;
+  readonly db: Database;
+  readonly cipher: Cipher;
+
+  constructor(
+    app: LoadedApp,
+    driver: Driver,
+    readonly clock: Clock,
+  ) {
+    ({ root: this.root, apps: this.apps, catalog: this.catalog, hooks: this.hooks } = app);
+    this.db = new Database(driver, this);
+    this.cipher = new Cipher(app.root, driver.ephemeral);
+  }
+}
