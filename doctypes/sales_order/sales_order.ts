@@ -1,0 +1,38 @@
+import { Document, frappe } from "frappino";
+import type { SalesOrderItem } from "../sales_order_item/sales_order_item.js";
+
+const { flt } = frappe.utils;
+
+export class SalesOrder extends Document {
+  declare transaction_date: string;
+  declare delivery_date: string | null;
+  declare items: SalesOrderItem[];
+  declare total: number;
+  declare status: "Draft" | "Submitted" | "Cancelled";
+
+  override validate(): void {
+    if (this.delivery_date && this.delivery_date < this.transaction_date) {
+      frappe.throw("The delivery date cannot be before the date of the order.");
+    }
+    for (const item of this.items) {
+      if (item.qty <= 0) frappe.throw(`Row ${item.idx}: the quantity must be above zero.`);
+      item.amount = flt(flt(item.qty) * flt(item.rate), 2);
+    }
+    this.total = flt(
+      this.items.reduce((sum, item) => sum + item.amount, 0),
+      2,
+    );
+  }
+
+  override before_save(): void {
+    this.status = "Draft";
+  }
+
+  override before_submit(): void {
+    this.status = "Submitted";
+  }
+
+  override before_cancel(): void {
+    this.status = "Cancelled";
+  }
+}

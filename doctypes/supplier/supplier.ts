@@ -1,0 +1,3 @@
+import { Document } from "frappino";
+
+export class Supplier extends Document {}

@@ -1,0 +1,37 @@
+import { Command } from "commander";
+import { open_site, type Site, type SiteOptions } from "../site/site.js";
+
+/** The options that every command takes. */
+export interface SiteFlags {
+  root?: string;
+  db?: string;
+}
+
+/** A command with `--root`, `--db`, and an example in its help. */
+export function command(name: string, description: string, example: string): Command {
+  return new Command(name)
+    .description(description)
+    .option("--root <folder>", "the app's folder (default: the current one)")
+    .option("--db <url>", "sqlite:PATH, sqlite::memory: or mysql://user:password@host:port/database")
+    .addHelpText("after", `\nExample:\n  frappino ${example}`);
+}
+
+/** Opens the site that the flags choose, runs `fn` in it, and closes it. */
+export async function withSite<T>(
+  { root, db }: SiteFlags,
+  fn: (site: Site) => Promise<T>,
+  options?: SiteOptions,
+): Promise<T> {
+  const site = await open_site({ root, db, ...options });
+  try {
+    return await site.run(() => fn(site));
+  } finally {
+    await site.close();
+  }
+}
+
+/** Migrates if the tables are behind the DocTypes. A site that is up to date is spared the search for missing keys. */
+export async function migrateIfBehind(site: Site): Promise<void> {
+  const { changes } = await site.migrate({ dry_run: true });
+  if (changes.length > 0) await site.migrate();
+}

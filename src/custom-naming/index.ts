@@ -1,0 +1,9 @@
+export { CUSTOMER, next_party_id, type Party, refuse_duplicate, reserve_party_id, SUPPLIER } from "./party.js";
+export { get_company_abbr, get_name_prefix } from "./prefix.js";
+export {
+  DEFAULT_COMPANY_ABBR,
+  DEFAULT_NAME_PREFIX,
+  DEFAULT_PADDING,
+  MAX_PREFIX_LENGTH,
+  SERIES_FIELDNAME_KEY,
+} from "./settings.js";
