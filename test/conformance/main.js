@@ -1,0 +1,31 @@
+// npm run conformance -- DIR
+import { resolve } from "node:path";
+import { mariadb, MYSQL_SERVER } from "../support/databases.js";
+import { readSuite, runCase } from "./runner.js";
+
+async function main(folder) {
+  if (!folder) throw new Error("Name a folder that holds cases/ and doctypes/: npm run conformance -- DIR");
+  // npm runs scripts in the package's folder, and tells where it was called from.
+  const suite = readSuite(resolve(process.env.INIT_CWD ?? ".", folder));
+  if (suite.cases.length === 0) throw new Error(`There are no cases in ${folder}.`);
+  const database = MYSQL_SERVER ? await mariadb.create() : { url: "sqlite::memory:", drop() {} };
+  let failed = 0;
+  try {
+    for (const testCase of suite.cases) {
+      const fault = await runCase(suite, testCase, database.url);
+      if (fault) console.log(`FAIL ${testCase.id}: ${fault}`);
+      if (fault) failed++;
+    }
+  } finally {
+    await database.drop();
+  }
+  console.log(`${suite.cases.length - failed} passed, ${failed} failed`);
+  return failed === 0;
+}
+
+try {
+  process.exitCode = (await main(process.argv[2])) ? 0 : 1;
+} catch (error) {
+  console.error(error.message || error.code);
+  process.exitCode = 1;
+}

@@ -1,0 +1,105 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { frappe, open_site } from "frappino";
+import { emptyTables } from "../support/databases.js";
+import { matches, relevant } from "./compare.js";
+import { FormatError, lookUp, onlyKeys } from "./format.js";
+import { buildHooks, errorClass } from "./hooks.js";
+import { handle, OPS } from "./ops.js";
+
+const DEFAULT_NOW = "2025-03-14 09:26:53.123000";
+
+function readAll(folder) {
+  return readdirSync(folder)
+    .filter((file) => file.endsWith(".json"))
+    .sort()
+    .map((file) => {
+      try {
+        return JSON.parse(readFileSync(join(folder, file), "utf8").replace(/^\uFEFF/, ""));
+      } catch (cause) {
+        throw new FormatError(`${join(folder, file)}: ${cause.message}`, { cause });
+      }
+    });
+}
+
+/** The cases and DocTypes of a conformance folder. */
+export function readSuite(folder) {
+  return {
+    root: resolve(folder),
+    cases: readAll(join(folder, "cases")).flat(),
+    doctypes: readAll(join(folder, "doctypes")),
+  };
+}
+
+const migrated = new Set();
+
+/** Runs one case on the database at `url`, emptied first. Returns what went wrong, or nothing. */
+export async function runCase(suite, testCase, url) {
+  const state = { handles: {}, user: "Administrator", now: testCase.now ?? DEFAULT_NOW, log: {} };
+  let site;
+  try {
+    onlyKeys("the case", testCase, ["id", "about", "now", "users", "hooks", "steps"]);
+    if (!testCase.steps?.length) throw new FormatError("the case has no steps");
+    const hooks = buildHooks(
+      testCase.hooks ?? [],
+      suite.doctypes.map((doctype) => doctype.name),
+      state.log,
+    );
+    site = await open_site({ root: suite.root, db: url, doctypes: suite.doctypes, hooks, clock: () => state.now });
+    return await site.run(async () => {
+      if (migrated.has(url)) await emptyTables(frappe, url.startsWith("mysql"));
+      else await site.migrate();
+      if (url !== "sqlite::memory:") migrated.add(url);
+      for (const [email, roles] of Object.entries(testCase.users ?? {})) {
+        await frappe.get_doc({ doctype: "User", email, roles: roles.map((role) => ({ role })) }).insert();
+      }
+      for (const [index, step] of testCase.steps.entries()) {
+        const fault = await runStep(step, state);
+        if (fault) return `step ${index + 1} (${step.op}): ${fault}`;
+      }
+    });
+  } catch (error) {
+    return `cannot be run: ${error.message}`;
+  } finally {
+    await site?.close();
+  }
+}
+
+async function runStep(step, state) {
+  const [keys, run] = lookUp("op", OPS, step.op);
+  onlyKeys(`the op ${step.op}`, step, ["op", "expect", ...keys]);
+  if (!step.expect) throw new FormatError(`the op ${step.op} has no expect`);
+  onlyKeys("expect", step.expect, ["error", "doc", "value", "events", "records"]);
+  Object.assign(state.log, { events: [], records: [] });
+  state.doc = state.nextNow = undefined;
+
+  const resolved = resolveRefs({ ...step, expect: undefined }, state);
+  const outcome = {};
+  try {
+    outcome.value = await frappe.as_user(state.user, () => frappe.db.transaction(() => run(resolved, state)));
+  } catch (error) {
+    if (error instanceof FormatError) throw error;
+    outcome.error = error;
+  }
+  state.now = state.nextNow ?? frappe.utils.add_to_date(state.now, { seconds: 1 });
+  return judge(step.expect, { ...state.log, ...outcome, doc: (state.doc ?? state.handles.doc)?.as_dict() });
+}
+
+function judge(expect, actual) {
+  const isAsExpected = expect.error ? actual.error instanceof errorClass(expect.error) : !actual.error;
+  if (!isAsExpected) return `error\n    expected: ${expect.error ?? "none"}\n    actual:   ${actual.error ?? "none"}`;
+  for (const key of ["doc", "value", "events", "records"].filter((key) => key in expect)) {
+    if (matches(expect[key], actual[key], key === "doc")) continue;
+    const shown = key === "doc" ? relevant(expect.doc, actual.doc) : (actual[key] ?? null);
+    return `${key}\n    expected: ${JSON.stringify(expect[key])}\n    actual:   ${JSON.stringify(shown)}`;
+  }
+}
+
+function resolveRefs(value, state) {
+  if (Array.isArray(value)) return value.map((item) => resolveRefs(item, state));
+  if (typeof value !== "object" || value === null) return value;
+  if (!("$ref" in value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolveRefs(item, state)]));
+  const [name, ...path] = value.$ref.split(".");
+  return path.reduce((holder, key) => (Array.isArray(holder) ? holder[key] : holder?.get(key)), handle(state, name));
+}

@@ -1,0 +1,45 @@
+import { execFile } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { ROOT } from "./needs.js";
+
+export const CLI = join(ROOT, "bin", "frappino.js");
+
+/** Runs node to its end, and gives `{ code, stdout, stderr }`. */
+export function node(args, { cwd = ROOT, env } = {}) {
+  return new Promise((resolve) => {
+    execFile(
+      process.execPath,
+      args,
+      { cwd, env: { ...process.env, ...env }, timeout: 55_000 },
+      (error, stdout, stderr) => {
+        resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr });
+      },
+    );
+  });
+}
+
+/** Runs the `frappino` command. */
+export function cli(args, options) {
+  return node([CLI, ...args], options);
+}
+
+const folders = [];
+process.on("exit", () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+/** A temporary folder that can import "frappino", with these files. An object is written as JSON. */
+export function tempApp(files = {}) {
+  const root = mkdtempSync(join(tmpdir(), "frappino-app-"));
+  folders.push(root);
+  mkdirSync(join(root, "node_modules"));
+  symlinkSync(ROOT, join(root, "node_modules", "frappino"));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(
+      join(root, path),
+      typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
+  }
+  return root;
+}

@@ -1,0 +1,14 @@
+import { use } from "chai";
+import chaiAsPromised from "chai-as-promised";
+import fc from "fast-check";
+import { skipped } from "./needs.js";
+
+use(chaiAsPromised);
+fc.configureGlobal({ seed: 20250314, numRuns: 200 });
+
+// The developer's own settings must not reach the sites that tests open.
+for (const name of ["FRAPPINO_DB", "FRAPPINO_REDIS", "FRAPPINO_ENCRYPTION_KEY"]) delete process.env[name];
+
+export function mochaGlobalTeardown() {
+  for (const reason of skipped) console.log(`Skipped: the suites that need ${reason}.`);
+}
