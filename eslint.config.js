@@ -48,6 +48,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ["test/**"], languageOptions: { globals: globals.mocha } },
+  { files: ["playground/**"], languageOptions: { globals: globals.browser } },
   { files: ["**/*.ts"], extends: [ts.configs.recommended] },
   {
     files: ["src/**/*.ts"],

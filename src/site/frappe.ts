@@ -21,7 +21,10 @@ import { checkOptions } from "../utils/options.js";
 import { cstr, isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta, type Which } from "./db-api.js";
+import * as jobs from "./jobs-api.js";
+import * as renaming from "./rename-api.js";
 import { utils } from "./utils-api.js";
+import * as whitelisting from "./whitelist-api.js";
 
 /** A new document from values, or with a DocType and a name or filters, a stored one. Only loading is async. */
 function get_doc<Name extends string>(values: { doctype: Name } & Values): DocOf<Name>;
@@ -210,6 +213,9 @@ const defaults = {
 
 const members = {
   ...errors,
+  ...renaming,
+  ...jobs,
+  ...whitelisting,
   ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc, get_all, get_list },
   ...{ delete_doc, restore_doc, has_permission, get_roles, as_user, session, defaults },
   ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), { get_all, get_list }) },

@@ -1,10 +1,10 @@
-import type { Values } from "../document/types.js";
-import { ValidationError } from "../errors.js";
-import { frappe } from "../site/frappe.js";
-import { readJsonFile } from "../utils/json-file.js";
-import { cint } from "../utils/numbers.js";
-import { isRecord, show } from "../utils/text.js";
-import { command, migrateIfBehind, type SiteFlags, withSite } from "./command.js";
+import type { Values } from "../../document/types.js";
+import { ValidationError } from "../../errors.js";
+import { frappe } from "../../site/frappe.js";
+import { readJsonFile } from "../../utils/json-file.js";
+import { cint } from "../../utils/numbers.js";
+import { isRecord, show } from "../../utils/text.js";
+import { command, migrateIfBehind, type SiteFlags, withSite } from "../command.js";
 
 const MAX_IMPORT_MEGABYTES = 50;
 

@@ -1,5 +1,5 @@
-import { describeDuplicate } from "../db/keys.js";
-import { command, type SiteFlags, withSite } from "./command.js";
+import { describeDuplicate } from "../../db/keys.js";
+import { command, type SiteFlags, withSite } from "../command.js";
 
 const MAX_WARNINGS = 20;
 
