@@ -58,13 +58,16 @@ export async function findRepeat(
 ): Promise<string | undefined> {
   const columns = index.columns.map((name) => {
     const [from, to] = [existing, table.columns].map((list) => list.find((column) => column.name === name));
-    // What the rows will hold by then: a new column has its default, and empty text becomes null.
-    const now = !from ? "NULL" : capacity(from.type) > 0 ? `nullif(${quote(name)}, '')` : quote(name);
+    // What the rows will hold by then: a new column has its default.
+    const now = from ? quote(name) : "NULL";
     return to?.notNull && to.default === 0 ? `coalesce(${now}, 0)` : now;
   });
+  // Empty text becomes null, which may repeat.
+  const isText = existing.some(({ name, type }) => name === index.columns[0] && capacity(type) > 0);
+  const filled = isText ? "value0 <> ''" : "value0 IS NOT NULL";
   const named = columns.map((sql, n) => `${sql} AS value${n}`).join(", ");
   const { rows } = await db.queryOnce(
-    `SELECT value0, count(*) AS times FROM (SELECT ${named} FROM ${quote(table.name)}) AS stored WHERE value0 IS NOT NULL ` +
+    `SELECT value0, count(*) AS times FROM (SELECT ${named} FROM ${quote(table.name)}) AS stored WHERE ${filled} ` +
       `GROUP BY ${columns.map((_, n) => `value${n}`).join(", ")} HAVING count(*) > 1 LIMIT 1`,
   );
   return (

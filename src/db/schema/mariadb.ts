@@ -68,7 +68,15 @@ export const MARIADB_SCHEMA: SchemaDialect = {
   },
 
   addColumn: (table, column) => `ALTER TABLE ${quote(table)} ADD COLUMN ${columnSql(column)}`,
-  changeColumn: (table, column) => [`ALTER TABLE ${quote(table)} MODIFY ${columnSql(column)}`],
+  changeColumn(table, column, existing) {
+    const modify = (type: string): string => `ALTER TABLE ${quote(table)} MODIFY ${columnSql({ ...column, type })}`;
+    const wasDecimal = existing.columns.some(({ name, type }) => name === column.name && type.startsWith("decimal"));
+    if (!wasDecimal || !/char|text/.test(column.type)) return [modify(column.type)];
+    // As text, 1.5 would read "1.500000000".
+    const name = quote(column.name);
+    const trim = `UPDATE ${quote(table)} SET ${name} = trim(TRAILING '.' FROM trim(TRAILING '0' FROM ${name}))`;
+    return [modify("varchar(140)"), trim, modify(column.type)];
+  },
   createIndex: (table, index) => `ALTER TABLE ${quote(table.name)} ADD ${indexSql(table, index)}`,
   dropIndex: (table, name) => `ALTER TABLE ${quote(table)} DROP KEY ${quote(name)}`,
 

@@ -68,7 +68,7 @@ async function planTable(db: Database, plan: Plan, table: TableSpec, found: Exis
     if (!old) add(`add column ${column.name} ${column.type}`, schema.addColumn(table.name, column));
     else if (column.field && column.name !== "name" && differs(old, column)) {
       plan.refusals.push(await findLoss(db, table, old, column));
-      const change = schema.changeColumn(table.name, column, indexes);
+      const change = schema.changeColumn(table.name, column, { ...found, indexes });
       add(
         `change column ${column.name} from ${old.type} to ${column.type}`,
         ...prepareValues(table, old, column),

@@ -76,7 +76,7 @@ export const SQLITE_SCHEMA: SchemaDialect = {
   },
 
   // SQLite cannot change a column, so its values move to a new one. Rebuilding the table would fire foreign keys.
-  changeColumn(table, column, indexes) {
+  changeColumn(table, column, { indexes }) {
     const alter = `ALTER TABLE ${quote(table)}`;
     const [name, old] = [quote(column.name), quote(`__old_${column.name}`)];
     const affected = indexes.filter((index) => index.sql && index.columns.includes(column.name));

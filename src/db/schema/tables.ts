@@ -44,7 +44,7 @@ export interface SchemaDialect {
   indexName(table: string, columns: readonly string[]): string;
   createTable(table: TableSpec): string[];
   addColumn(table: string, column: ColumnSpec): string;
-  changeColumn(table: string, column: ColumnSpec, indexes: ExistingTable["indexes"]): string[];
+  changeColumn(table: string, column: ColumnSpec, existing: ExistingTable): string[];
   createIndex(table: TableSpec, index: IndexSpec): string;
   dropIndex(table: string, name: string): string;
   /** Why the database cannot hold a table of these columns, if it cannot. */
