@@ -120,10 +120,11 @@ export async function dbSet(doc: Document, values: Values, options: SetValueOpti
       options.update_modified === false || isInOwnSave
         ? {}
         : { modified: runtime.clock.after(before.modified), modified_by: currentUser() };
-    // A stale copy stays stale, or its next save would overwrite what it has not seen.
-    if (isSame(doc, before, "modified")) Object.assign(doc, stamps);
+    const staleStamp = isSame(doc, before, "modified") ? undefined : doc.modified;
     const current = Object.fromEntries(Object.keys(changes).map((name) => [name, read(doc, name)]));
     await setStoredValues(runtime, meta, doc.name, { ...stamps, ...current }, { update_modified: false });
+    // A stale copy stays stale, or its next save would overwrite what it has not seen.
+    if (staleStamp !== undefined) doc.modified = staleStamp;
   }
   await fire(doc, "on_change");
 }
