@@ -166,8 +166,7 @@ export class Document extends Stateful {
 
   /** Whether a field differs from `get_doc_before_save()`. Always true in an insert. */
   has_value_changed(fieldname: string): boolean {
-    const { before, meta } = stateOf(this);
-    if (!meta.has_field(fieldname)) meta.column(fieldname); // Throws for a misspelt name, which would never change.
+    const { before } = stateOf(this);
     return !before || !isSame(this, before, fieldname);
   }
 

@@ -139,7 +139,7 @@ export class LinkCheck {
 
   private fetch({ doc, column: link }: Link, values: Values, target?: Meta): void {
     for (const [column, source] of fetchersOf(doc.meta, link)) {
-      if (this.isFrozen(column) || (column.field.fetch_if_empty && read(doc, column.name))) continue;
+      if (this.isFrozen(doc, link, column) || (column.field.fetch_if_empty && read(doc, column.name))) continue;
       if (target && !target.findColumn(source)) {
         throw new ConfigurationError(
           `${doc.doctype}.${column.name} fetches from ${target.name}.${source}, which is no stored field.`,
@@ -155,13 +155,17 @@ export class LinkCheck {
     for (const link of meta.links) {
       if (!isBlank(read(doc, link.name)) || isBlank(read(before, link.name))) continue;
       for (const [column] of fetchersOf(meta, link)) {
-        if (!column.field.fetch_if_empty && !this.isFrozen(column)) write(doc, column.name, column.cast(null));
+        if (!column.field.fetch_if_empty && !this.isFrozen(doc, link, column))
+          write(doc, column.name, column.cast(null));
       }
     }
   }
 
-  private isFrozen(column: Column): boolean {
-    return stateOf(this.root).before?.docstatus === 1 && !column.field.allow_on_submit;
+  /** A submit keeps the values that the draft fetched, as in Frappe, unless it changes the Link too. */
+  private isFrozen(doc: Document, link: Column, fetching: Column): boolean {
+    const { before } = stateOf(doc);
+    if (!before || this.root.docstatus !== 1 || fetching.field.allow_on_submit) return false;
+    return before.docstatus === 1 || !doc.has_value_changed(link.name);
   }
 }
 

@@ -1,7 +1,11 @@
 // npm run conformance -- DIR
+import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
 import { mariadb, MYSQL_SERVER } from "../support/databases.js";
 import { readSuite, runCase } from "./runner.js";
+
+// Without a key, a Password field would make a key file in the folder of the cases.
+process.env.FRAPPINO_ENCRYPTION_KEY ||= randomUUID();
 
 async function main(folder) {
   if (!folder) throw new Error("Name a folder that holds cases/ and doctypes/: npm run conformance -- DIR");

@@ -127,4 +127,14 @@ onEachDatabase("the example Sales Order", (database) => {
       "Row 1",
     );
   });
+
+  it("keeps at submit what the draft fetched, unless the Link changes too", async () => {
+    for (const item_code of ["pen", "ink"]) await insert("Item", { item_code, item_name: "Old" });
+    const { name: customer } = await insert("Customer", { customer_name: "Spar Retail" });
+    const order = await insert("Sales Order", { customer, items: [{ item_code: "pen" }, { item_code: "pen" }] });
+    await frappe.db.set_value("Item", { item_name: "Old" }, "item_name", "New");
+    order.items[1].item_code = "ink";
+    await order.submit().then(() => order.set("remarks", "late").save());
+    expect(order.items.map((item) => item.item_name)).to.deep.equal(["Old", "New"]);
+  });
 });

@@ -108,7 +108,6 @@ onEachDatabase("field values", (database) => {
     const doc = await insert("Sample", { ratio: 0.1 + 0.2 });
     expect((await doc.save()).has_value_changed("ratio")).to.equal(false);
     expect((await doc.set("ratio", "0.31").save()).has_value_changed("ratio")).to.equal(true);
-    expect(() => doc.has_value_changed("ration")).to.throw('Did you mean "ratio"?');
   });
 
   it("reaches a field named like a member through get and set", async () => {
