@@ -123,12 +123,13 @@ export class Scope {
   }
 
   private async savepoint<T>(fn: () => Awaitable<T>): Promise<T> {
-    if (this.depth >= MAX_DEPTH) {
-      throw new TransactionError(
-        `Operations are nested ${MAX_DEPTH} deep. Does a hook save a document whose hooks start it again, without end?`,
-      );
-    }
     const { transaction } = this;
+    if (this.depth >= MAX_DEPTH) {
+      // Fatal, or a hook that starts two saves would still explore 2^100 of them.
+      throw (transaction.fatal ??= new TransactionError(
+        `Operations are nested ${MAX_DEPTH} deep. Does a hook save or delete a document whose hooks start it again, without end?`,
+      ));
+    }
     const inner = new Scope(transaction, this);
     const savepoint = `SAVEPOINT level_${inner.depth}`;
     inner.trace("savepoint");

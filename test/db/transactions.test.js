@@ -113,6 +113,8 @@ onEachDatabase("transactions", (database) => {
     await expect(insert("Order")).to.be.rejectedWith(TransactionError, "from its own hooks");
     await on({ after_insert: () => insert("Order") });
     await expect(insert("Order")).to.be.rejectedWith(TransactionError, "without end");
+    await on({ on_update: (doc) => void [doc.save(), doc.save()] });
+    await expect(insert("Order")).to.be.rejectedWith(TransactionError, "without end");
     await on({ validate: (doc) => doc.save() });
     await expect(insert("Order")).to.be.rejectedWith(TransactionError, "before its own write");
     expect(await names("Order")).to.deep.equal([]);
