@@ -83,4 +83,18 @@ onEachDatabase("frappino import-doc", (database) => {
     );
     expect([await names("Item"), await names("Customer")]).to.deep.equal([[], []]);
   });
+
+  it("takes records before those they link to, and names the fields it leaves out", async () => {
+    const [item, customer, order] = RECORDS;
+    const rows = [{ item_code: "pen", colour: "red", _user_tags: "x" }];
+    const { stdout, stderr } = await importing([{ ...order, items: rows, memo: "hi", note: "" }, customer, item]);
+    expect(stdout).to.equal("Imported 3 documents.\n");
+    expect(stderr).to.equal("Left out, since no such field exists: Sales Order Item.colour, Sales Order.memo.\n");
+    expect(await names("Sales Order")).to.deep.equal(["SO-2020-00007"]);
+  });
+
+  it("names the record whose link no other record satisfies", async () => {
+    expectRefusal(await importing([RECORDS[2], RECORDS[0]]), /record 1: .*"SPACO005", which does not exist/);
+    expect(await names("Item")).to.deep.equal([]);
+  });
 });
