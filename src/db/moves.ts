@@ -5,7 +5,7 @@ import type { Database } from "./database.js";
 import { placeholders, quote } from "./driver.js";
 import { keyColumn, uniqueKey } from "./keys.js";
 import type { Reference } from "./references.js";
-import { loadColumns } from "./rows.js";
+import { loadCollated, loadColumns } from "./rows.js";
 
 /** A change of name. */
 export interface Move {
@@ -60,7 +60,7 @@ async function update(db: Database, reference: Reference, moves: readonly Move[]
 
 /** For each of these names that is taken, the stored name that the database finds equal to it. */
 export async function findHolders(db: Database, meta: Meta, names: readonly string[]): Promise<Map<string, string>> {
-  const find = (some: readonly string[]) => loadColumns(db, meta, [meta.column("name")], some);
+  const find = (some: readonly string[]) => loadCollated(db, meta, [meta.column("name")], some);
   const holders = new Map<string, string>();
   if ((await find(names)).length === 0) return holders;
   // One by one, because only the database knows which spelling matched: MariaDB also ignores accents.

@@ -3,7 +3,7 @@ import type { Column } from "../meta/column.js";
 import type { Value } from "../meta/field-types.js";
 import type { Meta } from "../meta/meta.js";
 import { chunks, entry } from "../utils/lists.js";
-import { cstr, show } from "../utils/text.js";
+import { cstr, nameKey, show } from "../utils/text.js";
 import type { Database } from "./database.js";
 import { type Lock, MAX_PARAMETERS, placeholders, quote, type Row, uniqueViolation, violatedColumn } from "./driver.js";
 import { describeDuplicate, findByKey, keyColumn, uniqueKey } from "./keys.js";
@@ -38,9 +38,17 @@ function readRows(columns: readonly Column[], rows: Row[]): Row[] {
   return rows;
 }
 
+/** MariaDB's collation also finds "cafe" equal to "café ", and any emoji to another. Those are other documents. */
+function onlyNamed(meta: Meta, rows: Row[], names: readonly unknown[]): Row[] {
+  if (meta.autoname === "autoincrement") return rows;
+  const wanted = new Set(names.map(nameKey));
+  return rows.filter((row) => wanted.has(nameKey(row.name)));
+}
+
 export async function loadRow(db: Database, meta: Meta, name: unknown, lock?: Lock): Promise<Row | undefined> {
   const sql = `${sqlOf(meta).select} WHERE name = ?${lock ? db.dialect.lock[lock] : ""}`;
-  return readRows(meta.columns, (await db.query(sql, [bindName(meta, name)])).rows)[0];
+  const { rows } = await db.query(sql, [bindName(meta, name)]);
+  return readRows(meta.columns, onlyNamed(meta, rows, [name]))[0];
 }
 
 /** The rows that a document has in a child DocType, for all its table fields, in order. */
@@ -51,6 +59,25 @@ export async function loadChildRows(db: Database, child: Meta, parenttype: strin
 
 /** Some columns of the named rows. */
 export async function loadColumns(
+  db: Database,
+  meta: Meta,
+  columns: readonly Column[],
+  names: readonly unknown[],
+  lock?: Lock,
+): Promise<Row[]> {
+  const name = meta.column("name");
+  const hasName = columns.includes(name);
+  const rows = onlyNamed(
+    meta,
+    await loadCollated(db, meta, hasName ? columns : [...columns, name], names, lock),
+    names,
+  );
+  if (!hasName) for (const row of rows) delete row.name;
+  return rows;
+}
+
+/** Some columns of the rows whose names the database finds equal to these. */
+export async function loadCollated(
   db: Database,
   meta: Meta,
   columns: readonly Column[],

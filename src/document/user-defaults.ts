@@ -16,10 +16,15 @@ export function userDefaults({ db, catalog }: Runtime, user: string): Promise<Re
   });
 }
 
+export function defaultKey(key: unknown): string {
+  if (typeof key !== "string" || isBlank(key)) throw new ValidationError(`${show(key)} is no key for a default.`);
+  return scrub(key);
+}
+
 /** Sets a default; null or "" removes it. */
 export async function setUserDefault(runtime: Runtime, key: string, value: unknown, user: string): Promise<void> {
   const meta = runtime.catalog.get(DOCTYPE);
-  if (typeof key !== "string" || isBlank(key)) throw new ValidationError(`${show(key)} is no key for a default.`);
+  const scrubbed = defaultKey(key);
   if (value === undefined) throw new ValidationError(`The default for "${key}" is undefined. Pass null to remove it.`);
   const values = {
     parent: user,
@@ -34,7 +39,7 @@ export async function setUserDefault(runtime: Runtime, key: string, value: unkno
   await deleteRows(
     runtime.db,
     meta,
-    rows.filter((row) => scrub(cstr(row.defkey)) === scrub(key)).map((row) => row.name),
+    rows.filter((row) => scrub(cstr(row.defkey)) === scrubbed).map((row) => row.name),
   );
   if (!isBlank(value)) await insertRecord(runtime, DOCTYPE, values);
 }

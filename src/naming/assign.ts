@@ -6,7 +6,7 @@ import { MandatoryError, NameError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";
 import type { Meta } from "../meta/meta.js";
 import type { Runtime } from "../site/runtime.js";
-import { cstr, isBlank, nameKey, show } from "../utils/text.js";
+import { cstr, isBlank, show } from "../utils/text.js";
 import { advanceSeries, autoincrementKey, hashName, nameFromParts, partsOf, seriesOf } from "./series.js";
 
 /** A name as it is stored, or a NameError. An autoincrement name is a number. */
@@ -91,7 +91,7 @@ async function passTakenName(db: Database, doc: Document): Promise<boolean> {
   const at = draw ? name.lastIndexOf(draw.text) : -1;
   if (!draw || at < 0 || !meta.hasTable) return false;
   const [taken] = await loadColumns(db, meta, [meta.column("name")], [name]);
-  if (taken && nameKey(taken.name) === nameKey(name)) {
+  if (taken) {
     const pattern = { meta, prefix: name.slice(0, at), digits: draw.digits, suffix: name.slice(at + draw.text.length) };
     doc.name = await skipTakenNames(db, draw, pattern);
   }

@@ -9,6 +9,7 @@ import { changeArguments, setStoredValues } from "../document/set-value.js";
 import type { AnyValue, SetValueOptions, Values } from "../document/types.js";
 import { DataError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
+import { checkFunction } from "../utils/options.js";
 import { isRecord } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import type { Runtime } from "./runtime.js";
@@ -99,11 +100,15 @@ export class DatabaseApi {
 
   /** Runs `fn` in one transaction, or in a savepoint if there is one already. After a deadlock it runs again. */
   transaction<T>(fn: () => T | Promise<T>): Promise<T> {
-    return writing(() => fn());
+    return writing(() => {
+      checkFunction("transaction", fn);
+      return fn();
+    });
   }
 
   /** Runs `fn` once the outermost transaction is committed, and never after a rollback. A failure is logged. */
   after_commit(fn: () => unknown): void {
+    checkFunction("after_commit", fn);
     currentRuntime().db.afterCommit(fn);
   }
 

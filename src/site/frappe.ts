@@ -9,7 +9,7 @@ import { cachedValues, loadDoc, missing, storedDoc } from "../document/load.js";
 import { listDocs, type ListOptions, pick, shapeValues } from "../document/query.js";
 import { restoreDoc } from "../document/restore.js";
 import type { AnyDocument, AnyValue, DeleteOptions, DocOf, Values } from "../document/types.js";
-import { setUserDefault, userDefaults } from "../document/user-defaults.js";
+import { defaultKey, setUserDefault, userDefaults } from "../document/user-defaults.js";
 import { buildDoc } from "../document/values.js";
 import * as errors from "../errors.js";
 import type { PermissionType } from "../meta/definition.js";
@@ -17,7 +17,7 @@ import type { Meta } from "../meta/meta.js";
 import { checkPermission, hasPermission } from "../permissions/check.js";
 import { rolesOf } from "../permissions/roles.js";
 import { toList } from "../utils/lists.js";
-import { checkOptions } from "../utils/options.js";
+import { checkFunction, checkOptions } from "../utils/options.js";
 import { cstr, isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta, type Which } from "./db-api.js";
@@ -93,6 +93,7 @@ function get_meta(doctype: string): Meta {
 /** An unsaved draft with a document's values. With `ignore_no_copy: false`, `no_copy` fields are left out. */
 function copy_doc<Doc extends Document>(doc: Doc, options: { ignore_no_copy?: boolean } = {}): Doc {
   checkOptions("copy_doc", options, ["ignore_no_copy"]);
+  if (!isRecord(doc)) throw new errors.ValidationError(`copy_doc takes a document, not ${show(doc)}.`);
   return copyDoc(currentRuntime(), get_doc(doc), options.ignore_no_copy ?? true) as Doc;
 }
 
@@ -164,6 +165,7 @@ function get_roles(user = currentUser()): Promise<string[]> {
 function as_user<T>(user: string, fn: () => T): T {
   if (typeof user !== "string" || isBlank(user))
     throw new errors.ValidationError(`as_user needs a user's name, not ${show(user)}.`);
+  checkFunction("as_user", fn);
   return within({ user }, fn);
 }
 
@@ -174,14 +176,17 @@ function raise(message: string, Exception: new (message: string) => Error = erro
 
 /** Marks a text for translation, and fills `{0}`, `{1}` and so on. frappino has no translations. */
 function _(text: string, values: readonly unknown[] = []): string {
-  return text.replace(/\{(\d+)\}/g, (slot, index: string) =>
+  return cstr(text).replace(/\{(\d+)\}/g, (slot, index: string) =>
     Number(index) < values.length ? cstr(values[Number(index)]) : slot,
   );
 }
 
-/** Random hexadecimal digits: 56, or `length`. */
-function generate_hash(length: number | { length?: number } = 56): string {
-  return randomText(typeof length === "number" ? length : (length?.length ?? 56), "0123456789abcdef");
+/** Random hexadecimal digits: 56, or `length`. A text before the length is passed over, as in Frappe. */
+function generate_hash(first?: number | string | { length?: number } | null, second = 56): string {
+  const length = typeof first === "number" ? first : isRecord(first) ? (first.length ?? second) : second;
+  if (!Number.isInteger(length) || length < 0 || length > 65_536)
+    throw new errors.ValidationError(`The length of a hash must be from 0 to 65536, not ${show(length)}.`);
+  return randomText(length, "0123456789abcdef");
 }
 
 /**
@@ -203,7 +208,7 @@ const session = {
 const defaults = {
   /** A default of a user, by default the current one; null if there is none. */
   get_user_default(key: string, user = currentUser()): Promise<string | null> {
-    return reading(async (runtime) => (await userDefaults(runtime, user)).get(scrub(key)) ?? null);
+    return reading(async (runtime) => (await userDefaults(runtime, user)).get(defaultKey(key)) ?? null);
   },
   /** Sets a user's default, which fills Link fields of that name in new documents. Null removes it. */
   set_user_default(key: string, value: string | number | null, user = currentUser()): Promise<void> {

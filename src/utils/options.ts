@@ -13,3 +13,8 @@ export function checkOptions(
     if (!known.includes(key)) throw new Refusal(`${subject} has no option "${key}".${suggest(key, known)}`);
   }
 }
+
+/** Refuses what is no function, as when a promise is passed where a function that makes it belongs. */
+export function checkFunction(subject: string, fn: unknown): void {
+  if (typeof fn !== "function") throw new ValidationError(`${subject} takes a function, not ${show(fn)}.`);
+}
