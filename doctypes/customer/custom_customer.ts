@@ -15,4 +15,8 @@ export class CustomCustomer extends Customer {
   override async after_rename(): Promise<void> {
     await reserve_party_id(this, CUSTOMER);
   }
+
+  override async on_trash(): Promise<void> {
+    await reserve_party_id(this, CUSTOMER);
+  }
 }

@@ -15,4 +15,8 @@ export class CustomSupplier extends Supplier {
   override async after_rename(): Promise<void> {
     await reserve_party_id(this, SUPPLIER);
   }
+
+  override async on_trash(): Promise<void> {
+    await reserve_party_id(this, SUPPLIER);
+  }
 }

@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, InvalidArgumentError } from "commander";
 import { open_site, type Site, type SiteOptions } from "../site/site.js";
 
 /** The options that every command takes. */
@@ -14,6 +14,16 @@ export function command(name: string, description: string, example: string): Com
     .option("--root <folder>", "the app's folder (default: the current one)")
     .option("--db <url>", "sqlite:PATH, sqlite::memory: or mysql://user:password@host:port/database")
     .addHelpText("after", `\nExample:\n  frappino ${example}`);
+}
+
+/** Reads an option's value as a whole number in a range. */
+export function wholeNumber(least: number, most = Infinity): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(
+      `It must be a whole number from ${least}${most < Infinity ? ` to ${most}` : " up"}.`,
+    );
+  };
 }
 
 /** Opens the site that the flags choose, runs `fn` in it, and closes it. */

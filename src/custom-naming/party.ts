@@ -20,7 +20,7 @@ export const CUSTOMER: Party = { series: "CUST", field: "customer_name" };
 /** The Party of Supplier. */
 export const SUPPLIER: Party = { series: "SUPP", field: "supplier_name" };
 
-export function counterOf({ series }: Party, prefix: string): Counter {
+export function counterOf({ series }: Party, prefix: string): Required<Counter> {
   return { key: series + prefix, field: namingSettings().SERIES_FIELDNAME_KEY };
 }
 
@@ -32,10 +32,15 @@ function requiredName(doc: Document, fieldname: string): string {
   return cstr(value);
 }
 
+/** All of a document's ID but its number. */
+export async function partyPrefix(doc: Document, party: Party): Promise<string> {
+  return idPrefix(requiredName(doc, party.field), doc.get("company"));
+}
+
 /** Takes the next ID for a document, such as SPAABC001, in the transaction of its insert. */
 export async function next_party_id(doc: Document, party: Party): Promise<string> {
   const state = stateOf(doc);
-  const prefix = await idPrefix(requiredName(doc, party.field), doc.get("company"));
+  const prefix = await partyPrefix(doc, party);
   const pattern = { meta: state.meta, prefix, digits: namingSettings().DEFAULT_PADDING, suffix: "" };
   return (state.drawnName = await nextFreeName(state.runtime.db, counterOf(party, prefix), pattern));
 }

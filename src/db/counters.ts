@@ -1,6 +1,7 @@
 import { InvalidNamingSeriesError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { show } from "../utils/text.js";
+import { chunks } from "../utils/lists.js";
+import { nameKey, show } from "../utils/text.js";
 import type { Database } from "./database.js";
 import { type Dialect, quote } from "./driver.js";
 
@@ -59,6 +60,35 @@ export async function raiseCounter(db: Database, counter: Counter, number: numbe
     db.dialect.greatest(current, "CAST(? AS INTEGER)"),
   );
   return Number((await db.query(sql, [...values, number, number])).rows[0]?.number);
+}
+
+/** As `raiseCounter`, for many counters of `tabSingles` in few statements. */
+export async function raiseCounters(db: Database, wanted: readonly [Required<Counter>, number][]): Promise<number[]> {
+  const { dialect } = db;
+  const higher = dialect.greatest("CAST(value AS INTEGER)", `CAST(${dialect.inserted("value")} AS INTEGER)`);
+  const reached = new Map<string, number>();
+  for (const part of chunks(wanted, 500)) {
+    const { rows } = await db.queryOnce(
+      `INSERT INTO tabSingles (doctype, field, value) VALUES ${part.map(() => "(?, ?, ?)").join(", ")} ` +
+        `${dialect.onConflict(SINGLES.keys)} value = ${higher} RETURNING doctype, value`,
+      part.flatMap(([{ key, field }, number]) => [key, field, String(number)]),
+    );
+    for (const row of rows) reached.set(nameKey(row.doctype), Number(row.value));
+  }
+  const numbers: number[] = [];
+  // MariaDB may hold a counter under a key with other accents.
+  for (const [counter, number] of wanted)
+    numbers.push(reached.get(nameKey(counter.key)) ?? (await raiseCounter(db, counter, number)));
+  return numbers;
+}
+
+/** Where the counters of `tabSingles` whose keys start alike stand, by `nameKey`. */
+export async function readCounters(db: Database, start: string, field: string): Promise<Map<string, number>> {
+  const { rows } = await db.queryOnce("SELECT doctype, value FROM tabSingles WHERE doctype LIKE ? AND field = ?", [
+    `${start}%`,
+    field,
+  ]);
+  return new Map(rows.map((row) => [nameKey(row.doctype), Number(row.value) || 0]));
 }
 
 /** Takes `number` back if it is the last that the series gave. */

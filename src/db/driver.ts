@@ -52,8 +52,12 @@ export interface Driver {
   acquire(): Awaitable<Connection>;
   /** frappino's error for one of the driver's; any other error comes back as it is. */
   translate(error: unknown): unknown;
+  /** Takes a lock for all processes, which ends with this one at the latest. Gives nothing if it is held. */
+  claim(name: string): Promise<Release | undefined>;
   close(): Promise<void>;
 }
+
+export type Release = () => Awaitable<unknown>;
 
 /** Backticks on both databases: SQLite would read an unknown "name" in double quotes as text. */
 export function quote(identifier: string): string {

@@ -5,9 +5,9 @@ import { chunks } from "../utils/lists.js";
 import { cstr, foldCase, shorten, show } from "../utils/text.js";
 import type { Database } from "./database.js";
 import { KEY_PREFIX, placeholders, quote, type Row } from "./driver.js";
+import { pages } from "./pages.js";
 
 export const KEY_LENGTH = 191;
-const PAGE = 1000;
 
 /** A stored document whose `unique_ignore_case` value another one holds. */
 export interface Duplicate {
@@ -112,15 +112,4 @@ async function fillKeys(db: Database, meta: Meta, column: Column, page: Row[]): 
     await db.queryOnce(sql, [...part.flat(), ...part.map(([name]) => name)]);
   }
   return duplicates;
-}
-
-/** The rows of `select` that meet `condition`, in pages by name. */
-export async function* pages(db: Database, select: string, condition: string): AsyncGenerator<Row[]> {
-  for (let after: Value[] = []; ;) {
-    const sql = `${select} WHERE ${condition}${after.length > 0 ? " AND name > ?" : ""} ORDER BY name LIMIT ${PAGE}`;
-    const { rows } = await db.queryOnce(sql, after);
-    if (rows.length > 0) yield rows;
-    if (rows.length < PAGE) return;
-    after = [cstr(rows.at(-1)?.name)];
-  }
 }

@@ -8,6 +8,7 @@ import {
   type Driver,
   driverError,
   type Parameter,
+  type Release,
   type Result,
   type Row,
   uniqueViolation,
@@ -123,6 +124,30 @@ class MariaDBDriver implements Driver {
     }
     const advice = ERRORS.notMigrated.includes(errno) ? " Has the site been migrated?" : "";
     return new DatabaseError(`MariaDB refused a statement: ${message}.${advice}`, { cause });
+  }
+
+  async claim(name: string): Promise<Release | undefined> {
+    // On a connection of its own, since the pool may have only one.
+    const options = { ...this.dataSource.options, entities: [], subscribers: [], poolSize: 1 } as MariaDBOptions;
+    const holder = new DataSource(options);
+    const lock = "concat('frappino.', ?, '.', md5(database()))";
+    try {
+      await holder.initialize();
+      await holder.query("SET SESSION wait_timeout = 2000000");
+      const [{ granted }] = await holder.query(`SELECT get_lock(${lock}, 0) AS granted`, [name]);
+      // Released by name, because the server notices a closed connection only a moment later.
+      if (granted)
+        return () =>
+          holder
+            .query(`DO release_lock(${lock})`, [name])
+            .catch(() => undefined)
+            .finally(() => holder.destroy());
+    } catch (cause) {
+      if (holder.isInitialized) await holder.destroy();
+      throw this.unreachable(cause);
+    }
+    await holder.destroy();
+    return undefined;
   }
 
   close(): Promise<void> {

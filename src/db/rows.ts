@@ -33,7 +33,7 @@ export function bindName(meta: Meta, name: unknown): string {
   return meta.autoname === "autoincrement" && !/^\d+$/.test(String(name)) ? "-1" : String(name);
 }
 
-function readRows(columns: readonly Column[], rows: Row[]): Row[] {
+export function readRows(columns: readonly Column[], rows: Row[]): Row[] {
   for (const row of rows) for (const column of columns) row[column.name] = column.read(row[column.name]);
   return rows;
 }
@@ -51,10 +51,19 @@ export async function loadRow(db: Database, meta: Meta, name: unknown, lock?: Lo
   return readRows(meta.columns, onlyNamed(meta, rows, [name]))[0];
 }
 
-/** The rows that a document has in a child DocType, for all its table fields, in order. */
-export async function loadChildRows(db: Database, child: Meta, parenttype: string, parent: unknown): Promise<Row[]> {
-  const sql = `${sqlOf(child).select} WHERE parent = ? AND parenttype = ? ORDER BY idx, name`;
-  return readRows(child.columns, (await db.query(sql, [cstr(parent), parenttype])).rows);
+/** The rows that documents have in a child DocType, for all their table fields, in order. */
+export async function loadChildRows(
+  db: Database,
+  child: Meta,
+  parenttype: string,
+  ...parents: unknown[]
+): Promise<Row[]> {
+  const sql = `${sqlOf(child).select} WHERE parent IN ${placeholders(parents.length)} AND parenttype = ? ORDER BY idx, name`;
+  const values = [...parents.map(cstr), parenttype];
+  return readRows(
+    child.columns,
+    (await (parents.length === 1 ? db.query(sql, values) : db.queryOnce(sql, values))).rows,
+  );
 }
 
 /** Some columns of the named rows. */

@@ -1,5 +1,6 @@
+import { realpathSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import type Sqlite from "better-sqlite3";
+import Sqlite from "better-sqlite3";
 import { DataSource, type DataSourceOptions, QueryFailedError, type QueryRunner } from "typeorm";
 import { DatabaseConnectionError, DatabaseError, QueryTimeoutError } from "../errors.js";
 import { messageOf } from "../utils/text.js";
@@ -10,6 +11,7 @@ import {
   type Driver,
   driverError,
   type Parameter,
+  type Release,
   type Result,
   type Row,
   uniqueViolation,
@@ -64,6 +66,7 @@ class SqliteDriver implements Driver, Connection {
   readonly ephemeral: boolean;
   private readonly turn: Turnstile;
   private readonly prepared = new Map<string, Sqlite.Statement>();
+  private readonly claims = new Set<string>();
   private readonly streak = { start: 0, lastRelease: 0 };
 
   constructor(
@@ -122,6 +125,23 @@ class SqliteDriver implements Driver, Connection {
     }
     const advice = /^no such (table|column)|has no column/.test(cause.message) ? " Has the site been migrated?" : "";
     return new DatabaseError(`SQLite refused a statement: ${cause.message}.${advice}`, { cause });
+  }
+
+  async claim(name: string): Promise<Release | undefined> {
+    if (this.ephemeral)
+      return this.claims.has(name) ? undefined : (this.claims.add(name), () => this.claims.delete(name));
+    // An empty database beside the real one, for the sake of its file lock. It stays: removing it would race.
+    let lock: Sqlite.Database | undefined;
+    try {
+      const held = (lock = new Sqlite(`${realpathSync(this.sqlite.name)}-${name}`, { timeout: 0 }));
+      held.pragma("journal_mode = MEMORY");
+      held.exec("BEGIN EXCLUSIVE");
+      return () => held.close();
+    } catch (error) {
+      lock?.close();
+      if (isBusy(error)) return undefined;
+      throw this.translate(error);
+    }
   }
 
   close(): Promise<void> {

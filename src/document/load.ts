@@ -1,9 +1,10 @@
-import { loadChildRows, loadRow } from "../db/rows.js";
+import { loadChildRows, loadColumns, loadRow } from "../db/rows.js";
 import { selectRows } from "../db/select.js";
 import { loadSingle } from "../db/singles.js";
 import { DataError, DoesNotExistError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import type { Runtime } from "../site/runtime.js";
+import { chunks } from "../utils/lists.js";
 import { cstr, nameKey, show } from "../utils/text.js";
 import { defaultOf } from "./defaults.js";
 import type { Document } from "./document.js";
@@ -34,15 +35,38 @@ export async function loadValues(
   const values: Values | undefined = meta.issingle
     ? await singleValues(runtime, meta, lock)
     : await loadRow(db, meta, name, lock);
-  if (!values) return undefined;
+  if (values && meta.tables.length > 0) await addRows(runtime, meta, [values]);
+  return values;
+}
+
+/** Stored documents by the names that were asked for, in that order, with one query for each table. */
+export async function loadDocs(
+  runtime: Runtime,
+  meta: Meta,
+  names: readonly string[],
+  lock?: "update",
+): Promise<Map<string, Document>> {
+  const found = new Map<string, Values>();
+  for (const part of chunks(names, 500)) {
+    const rows = await loadColumns(runtime.db, meta, meta.columns, part, lock);
+    if (rows.length > 0) await addRows(runtime, meta, rows);
+    for (const row of rows) found.set(cstr(row.name), row);
+  }
+  return new Map(
+    names.filter((name) => found.has(name)).map((name) => [name, storedDoc(runtime, meta, found.get(name) as Values)]),
+  );
+}
+
+async function addRows({ db, catalog }: Runtime, meta: Meta, parents: readonly Values[]): Promise<void> {
   for (const child of meta.children) {
-    const rows = child.hasTable ? await loadChildRows(db, child, meta.name, values.name) : [];
-    for (const { fieldname, options } of meta.tables) {
-      if (runtime.catalog.find(options) === child)
-        values[fieldname] = rows.filter((row) => row.parentfield === fieldname);
+    const rows = child.hasTable ? await loadChildRows(db, child, meta.name, ...parents.map(({ name }) => name)) : [];
+    for (const parent of parents) {
+      const own = parents.length === 1 ? rows : rows.filter((row) => nameKey(row.parent) === nameKey(parent.name));
+      for (const { fieldname, options } of meta.tables) {
+        if (catalog.find(options) === child) parent[fieldname] = own.filter((row) => row.parentfield === fieldname);
+      }
     }
   }
-  return values;
 }
 
 /** A Single's values; a field that was never written has its default. */

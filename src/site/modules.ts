@@ -68,6 +68,13 @@ export async function resolvePath(root: string, path: string): Promise<Target> {
   throw new ConfigurationError(`"${path}" leads to no file of the app.${mended ?? ""}`);
 }
 
+/** The function at a dotted path, which must need no document. */
+export async function resolveFunction(root: string, path: string): Promise<AppFunction> {
+  const { value, isMethod } = await resolvePath(root, path);
+  if (isMethod) throw new ConfigurationError(`"${path}" is a method, and needs a document. Name a function instead.`);
+  return value;
+}
+
 export function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }

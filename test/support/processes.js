@@ -28,12 +28,13 @@ export function cli(args, options) {
 const folders = [];
 process.on("exit", () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
-/** A temporary folder that can import "frappino", with these files. An object is written as JSON. */
-export function tempApp(files = {}) {
+/** A temporary folder that can import "frappino", with these files and symbolic links. An object is written as JSON. */
+export function tempApp(files = {}, links = {}) {
   const root = mkdtempSync(join(tmpdir(), "frappino-app-"));
   folders.push(root);
   mkdirSync(join(root, "node_modules"));
   symlinkSync(ROOT, join(root, "node_modules", "frappino"));
+  for (const [path, target] of Object.entries(links)) symlinkSync(target, join(root, path));
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(

@@ -3,7 +3,7 @@ import type { Value } from "../../meta/field-types.js";
 import { cstr, show } from "../../utils/text.js";
 import type { Database } from "../database.js";
 import { quote } from "../driver.js";
-import { pages } from "../keys.js";
+import { pages } from "../pages.js";
 import type { ColumnSpec, IndexSpec, TableSpec } from "./tables.js";
 
 /** The texts that convert to each kind and back without losing anything. A leading zero would be lost. */

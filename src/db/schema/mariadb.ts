@@ -20,13 +20,13 @@ function columnSql({ name, type, notNull, default: value = null, binary }: Colum
   return `${quote(name)} ${type}${binary ? " COLLATE utf8mb4_bin" : ""}${notNull ? " NOT NULL" : ""}${literal === null ? "" : ` DEFAULT ${literal}`}`;
 }
 
-function indexSql(table: TableSpec, { columns, unique }: IndexSpec): string {
+function indexSql(table: TableSpec, { name, columns, unique }: IndexSpec): string {
   const parts = columns.map((name) => {
     const type = table.columns.find((column) => column.name === name)?.type ?? "";
     const isLong = type.endsWith("text") || (varcharLength(type) ?? 0) > MAX_INDEXED_CHARACTERS;
     return quote(name) + (isLong && !unique ? "(191)" : "");
   });
-  return `${unique ? "UNIQUE " : ""}KEY ${quote(indexName(table.name, columns))} (${parts.join(", ")})`;
+  return `${unique ? "UNIQUE " : ""}KEY ${quote(name ?? indexName(table.name, columns))} (${parts.join(", ")})`;
 }
 
 export const MARIADB_SCHEMA: SchemaDialect = {

@@ -21,8 +21,8 @@ function columnSql({ name, type, notNull, default: value = null, binary }: Colum
   return `${quote(name)} ${type}${collation}${notNull ? " NOT NULL" : ""}${literal === null ? "" : ` DEFAULT ${literal}`}`;
 }
 
-function createIndex({ name }: TableSpec, { columns, unique }: IndexSpec): string {
-  return `CREATE ${unique ? "UNIQUE " : ""}INDEX ${quote(indexName(name, columns))} ON ${quote(name)} (${columns.map(quote).join(", ")})`;
+function createIndex(table: TableSpec, { name, columns, unique }: IndexSpec): string {
+  return `CREATE ${unique ? "UNIQUE " : ""}INDEX ${quote(name ?? indexName(table.name, columns))} ON ${quote(table.name)} (${columns.map(quote).join(", ")})`;
 }
 
 const addColumn = (table: string, column: ColumnSpec): string =>

@@ -17,6 +17,8 @@ export interface ColumnSpec {
 }
 
 export interface IndexSpec {
+  /** Default: one made from its columns. */
+  readonly name?: string;
   readonly columns: readonly string[];
   readonly unique: boolean;
 }
@@ -54,6 +56,7 @@ export interface SchemaDialect {
 }
 
 const key = (name: string, length: number): ColumnSpec => ({ name, type: `varchar(${length})`, notNull: true });
+const integer = (name: string): ColumnSpec => ({ name, type: "int(11)", notNull: true });
 const table = (name: string, primary: string[], columns: ColumnSpec[]): TableSpec => ({
   name,
   title: name,
@@ -63,6 +66,7 @@ const table = (name: string, primary: string[], columns: ColumnSpec[]): TableSpe
 });
 
 export const FORMAT_TABLE = "__Format";
+export const JOURNAL_TABLE = "__IdJournal";
 
 /** The tables that belong to no DocType. */
 export const SYSTEM_TABLES: readonly TableSpec[] = [
@@ -88,7 +92,18 @@ export const SYSTEM_TABLES: readonly TableSpec[] = [
       { name: "encrypted", type: "int(1)", notNull: true, default: 0 },
     ],
   ),
-  table(FORMAT_TABLE, ["version"], [{ name: "version", type: "int(11)", notNull: true }]),
+  table(FORMAT_TABLE, ["version"], [integer("version")]),
+  {
+    ...table(
+      JOURNAL_TABLE,
+      ["doctype", "run", "position"],
+      [
+        ...[key("doctype", 140), integer("run"), integer("position"), key("old_name", 255), key("new_name", 140)],
+        ...["created", "renamed_at", "undone_at"].map((name) => ({ name, type: "varchar(26)" })),
+      ],
+    ),
+    indexes: [{ columns: ["old_name"], unique: false }],
+  },
 ];
 
 /** Columns of Frappe's desk. frappino leaves them empty, so that Frappe can open its tables. */

@@ -1,0 +1,117 @@
+import { currentRuntime } from "../../context.js";
+import type { Database } from "../../db/database.js";
+import type { Release } from "../../db/driver.js";
+import { Journal } from "../../db/journal.js";
+import { countLinks, unknownTables, withLinkIndexes } from "../../db/link-scan.js";
+import { bindName } from "../../db/rows.js";
+import { migrate } from "../../db/schema/migrate.js";
+import { Worklist } from "../../db/worklist.js";
+import { MigrationError, ValidationError } from "../../errors.js";
+import type { Meta } from "../../meta/meta.js";
+import type { Runtime } from "../../site/runtime.js";
+import { confirm } from "../../utils/confirm.js";
+import { checkFunction, checkOptions } from "../../utils/options.js";
+import { messageOf, scrub, show, suggest } from "../../utils/text.js";
+import { CUSTOMER, type Party, SUPPLIER } from "../party.js";
+import { planMigration } from "./forward.js";
+import { Report, summarise } from "./report.js";
+import type { Migration, MigrationOptions, MigrationResult } from "./types.js";
+import { planUndo } from "./undo.js";
+
+const PARTIES = new Map([
+  ["Customer", CUSTOMER],
+  ["Supplier", SUPPLIER],
+]);
+const SWITCHES = ["dry_run", "yes", "undo", "ignore_unknown_tables"] as const;
+
+/**
+ * Moves existing Customers or Suppliers to IDs like SPAABC001, a batch to a transaction, and returns the counts.
+ * @example const { renamed, failed } = await run_migration({ doctype: "Customer", yes: true });
+ */
+export async function run_migration(options: MigrationOptions): Promise<MigrationResult> {
+  checkMigrationOptions(options);
+  const runtime = currentRuntime();
+  const { db } = runtime;
+  const { meta, party } = partyOf(runtime, options.doctype);
+  db.refuseInTransaction("migrate IDs", "It commits batch by batch.");
+  if (!options.dry_run && !options.yes && !process.stdin.isTTY) {
+    throw new MigrationError("Nothing was changed: there is no terminal to ask on. Confirm with --yes, or yes: true.");
+  }
+
+  const release = options.dry_run ? undefined : await claim(db, meta);
+  const worklist = new Worklist();
+  try {
+    const [journal, report] = [new Journal(db, meta.name), new Report(runtime, meta.name, options)];
+    const migration = { runtime, meta, party, batchSize: options.batch_size ?? 100, worklist, journal, report };
+    await db.track(run(migration, options));
+    return report.result;
+  } finally {
+    worklist.close();
+    await release?.();
+  }
+}
+
+/** The ID that a migration gave to the record of an old one; null if there is none, or it was undone. */
+export async function get_new_id(doctype: string, old_id: string): Promise<string | null> {
+  const runtime = currentRuntime();
+  const { meta } = partyOf(runtime, doctype);
+  return new Journal(runtime.db, meta.name).follow(bindName(meta, old_id));
+}
+
+async function run(migration: Migration, options: MigrationOptions): Promise<void> {
+  const { dry_run, yes, undo } = options;
+  const { runtime, meta, batchSize, worklist, report } = migration;
+  const { db } = runtime;
+  if (!options.ignore_unknown_tables) await refuseUnknownTables(db);
+  const plan = await (undo ? planUndo : planMigration)(migration);
+  if (!dry_run && !yes && !(await confirm(plan.question))) throw new MigrationError("Nothing was changed.");
+  report.log(`Started, in batches of ${batchSize}.`);
+  try {
+    if (dry_run) {
+      await plan.rehearse();
+      report.addLinks(await countLinks(db, meta, (name) => worklist.hasMoved(name)));
+    } else {
+      await migrate(db, {}); // For the journal's table, and the keys of rows that were loaded by SQL.
+      await withLinkIndexes(db, meta, plan.size > batchSize, plan.perform);
+    }
+  } catch (error) {
+    report.log(`Stopped: ${messageOf(error)}`);
+    throw error;
+  }
+  report.log(...summarise(report.result));
+}
+
+function checkMigrationOptions(options: MigrationOptions): void {
+  checkOptions("run_migration", options, ["doctype", "batch_size", "on_record", ...SWITCHES]);
+  const { batch_size = 1, on_record } = options;
+  if (!Number.isSafeInteger(batch_size) || batch_size < 1) {
+    throw new ValidationError(`The batch size must be a whole number above 0, not ${show(batch_size)}.`);
+  }
+  // The text "false" must not confirm a run.
+  const unclear = SWITCHES.find((name) => ![undefined, true, false, 0, 1].includes(options[name]));
+  if (unclear) throw new ValidationError(`${unclear} must be true or false, not ${show(options[unclear])}.`);
+  if (on_record !== undefined) checkFunction("on_record", on_record);
+}
+
+function partyOf({ catalog }: Runtime, doctype: string): { meta: Meta; party: Party } {
+  const party = PARTIES.get(catalog.find(doctype)?.name ?? doctype);
+  if (party) return { meta: catalog.get(doctype), party };
+  throw new ValidationError(
+    `Only Customer and Supplier have such IDs, not ${show(doctype)}.${suggest(doctype, PARTIES.keys())}`,
+  );
+}
+
+async function refuseUnknownTables(db: Database): Promise<void> {
+  const tables = await unknownTables(db);
+  if (tables.length === 0) return;
+  throw new MigrationError(
+    `Nothing was changed. No loaded DocType describes ${tables.map(show).join(", ")}, so links there would keep the old IDs. ` +
+      "Add the DocType to the app, or go on with --ignore-unknown-tables (ignore_unknown_tables: true).",
+  );
+}
+
+async function claim(db: Database, meta: Meta): Promise<Release> {
+  const release = await db.driver.claim(`ids-${scrub(meta.name)}`);
+  if (release) return release;
+  throw new MigrationError(`Another migration of ${meta.name} is running. Wait for it to end.`);
+}
