@@ -27,7 +27,9 @@ export function context(): Context {
 }
 
 export function within<T>(change: Context, fn: () => T): T {
-  return storage.run({ ...context(), ...change }, fn);
+  const { runtime, user, scope, tracer } = context();
+  // Every context has one shape, which keeps the many reads of it fast.
+  return storage.run({ runtime, user, scope, tracer, ...change }, fn);
 }
 
 export function currentUser(): string {

@@ -33,7 +33,7 @@ function requiredName(doc: Document, fieldname: string): string {
 }
 
 /** All of a document's ID but its number. */
-export async function partyPrefix(doc: Document, party: Party): Promise<string> {
+export function partyPrefix(doc: Document, party: Party): Promise<string> {
   return idPrefix(requiredName(doc, party.field), doc.get("company"));
 }
 

@@ -16,6 +16,8 @@ const LETTERS: Record<string, string> = {
  */
 export function get_name_prefix(name: string | null | undefined): string {
   const { MAX_PREFIX_LENGTH, DEFAULT_NAME_PREFIX } = namingSettings();
+  const start = cstr(name).slice(0, MAX_PREFIX_LENGTH);
+  if (start.length === MAX_PREFIX_LENGTH && /^[A-Za-z\d]+$/.test(start)) return start.toUpperCase();
   // Symbols go first: "™" would decompose into letters.
   const letters = cstr(name)
     .replace(/[^\p{L}\p{Nd}]/gu, "")

@@ -17,27 +17,30 @@ export class Cache {
 
   constructor(private readonly db: Database) {}
 
-  async get<T>(key: string, doctypes: readonly string[], load: () => Promise<T>): Promise<T> {
-    const written = this.db.scope?.transaction.written;
-    const isUncommitted = (): boolean => !!written && (written.has("*") || doctypes.some((name) => written.has(name)));
-    if (isUncommitted()) return load();
-
+  get<T>(key: string, doctypes: readonly string[], load: () => Promise<T>): Promise<T> {
+    if (this.isUncommitted(doctypes)) return load();
     // Taken before the load: a commit meanwhile then outdates the entry at once.
-    const version = doctypes.reduce((sum, name) => sum + (this.versions.get(name) ?? 0), this.versions.get("*") ?? 0);
+    let version = this.versions.get("*") ?? 0;
+    for (const name of doctypes) version += this.versions.get(name) ?? 0;
     const now = performance.now();
     const found = this.entries.get(key);
-    if (found?.version === version && found.expires > now) return found.value as T;
-
-    const value = await load();
-    if (isUncommitted()) return value;
-    this.entries.delete(key);
-    this.entries.set(key, { value, version, expires: now + LIFETIME_MS });
-    if (this.entries.size > MAX_ENTRIES) this.entries.delete(this.entries.keys().next().value ?? "");
-    return value;
+    if (found?.version === version && found.expires > now) return Promise.resolve(found.value as T);
+    return load().then((value) => {
+      if (this.isUncommitted(doctypes)) return value;
+      this.entries.delete(key);
+      this.entries.set(key, { value, version, expires: now + LIFETIME_MS });
+      if (this.entries.size > MAX_ENTRIES) this.entries.delete(this.entries.keys().next().value ?? "");
+      return value;
+    });
   }
 
   /** Outdates what was read from these DocTypes; "*" stands for all. */
   forget(doctypes: Iterable<string>): void {
     for (const name of doctypes) this.versions.set(name, (this.versions.get(name) ?? 0) + 1);
+  }
+
+  private isUncommitted(doctypes: readonly string[]): boolean {
+    const written = this.db.scope?.transaction.written;
+    return !!written?.size && (written.has("*") || doctypes.some((name) => written.has(name)));
   }
 }

@@ -1,6 +1,6 @@
 import { InvalidNamingSeriesError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { chunks } from "../utils/lists.js";
+import { chunks, entry } from "../utils/lists.js";
 import { nameKey, show } from "../utils/text.js";
 import type { Database } from "./database.js";
 import { type Dialect, quote } from "./driver.js";
@@ -100,15 +100,24 @@ export function formatName({ prefix, digits, suffix }: NamePattern, number: numb
   return prefix + String(number).padStart(digits, "0") + suffix;
 }
 
+/** The statements of `nextFreeName`, by number of digits: negative for `tabSingles`. */
+const draws = new WeakMap<Meta, Map<number, string>>();
+
 /** Takes the next name of a pattern. If a document has it, the counter moves past the highest number in use. */
 export async function nextFreeName(db: Database, counter: Counter, pattern: NamePattern): Promise<string> {
   const { meta, prefix, digits, suffix } = pattern;
   if (!meta.hasTable) return formatName(pattern, await nextNumber(db, counter));
   const [store, values] = locate(counter);
-  // The upsert also looks for the name, which saves a round trip on every insert.
-  const name = `concat(?, ${db.dialect.padded(`${store.table}.${store.column}`, digits)}, ?)`;
-  const probe = `(SELECT 1 FROM ${quote(meta.table)} AS named WHERE named.name = ${name}) AS taken`;
-  const sql = `${upsert(db.dialect, store, "1", (current) => `${current} + 1`)}, ${probe}`;
+  const sql = entry(
+    entry(draws, meta, () => new Map<number, string>()),
+    store === SERIES ? digits : -digits,
+    () => {
+      // The upsert also looks for the name, which saves a round trip on every insert.
+      const name = `concat(?, ${db.dialect.padded(`${store.table}.${store.column}`, digits)}, ?)`;
+      const probe = `(SELECT 1 FROM ${quote(meta.table)} AS named WHERE named.name = ${name}) AS taken`;
+      return `${upsert(db.dialect, store, "1", (current) => `${current} + 1`)}, ${probe}`;
+    },
+  );
   const [row] = (await db.query(sql, [...values, prefix, suffix])).rows;
   return row?.taken ? skipTakenNames(db, counter, pattern) : formatName(pattern, Number(row?.number));
 }

@@ -78,9 +78,14 @@ export class Database {
   /** Keeps `close` waiting until the work is done. */
   track<T>(work: Promise<T>): Promise<T> {
     this.running++;
-    return work.finally(() => {
+    const end = (): void => {
       if (--this.running === 0) this.onIdle?.();
-    });
+    };
+    // Not `finally`, which makes three promises of one.
+    return work.then(
+      (result) => (end(), result),
+      (error: unknown) => (end(), Promise.reject(error)),
+    );
   }
 
   /** Notes a write, so that the cache passes over that DocType now and forgets it on commit. */

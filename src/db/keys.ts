@@ -1,7 +1,7 @@
 import type { Column } from "../meta/column.js";
 import type { Value } from "../meta/field-types.js";
 import type { Meta } from "../meta/meta.js";
-import { chunks } from "../utils/lists.js";
+import { chunks, entry } from "../utils/lists.js";
 import { cstr, foldCase, shorten, show } from "../utils/text.js";
 import type { Database } from "./database.js";
 import { KEY_PREFIX, placeholders, quote, type Row } from "./driver.js";
@@ -40,6 +40,8 @@ export function describeDuplicate({
   return `${doctype} ${show(value)} already exists as ${existing.name} (${show(existing.value)}).`;
 }
 
+const lookups = new WeakMap<Column, string>();
+
 /** The document that holds the key of `value`. */
 export async function findByKey(
   db: Database,
@@ -47,7 +49,11 @@ export async function findByKey(
   column: Column,
   value: unknown,
 ): Promise<Duplicate["existing"] | undefined> {
-  const sql = `SELECT name, ${quote(column.name)} AS value FROM ${quote(meta.table)} WHERE ${quote(keyColumn(column))} = ?`;
+  const sql = entry(
+    lookups,
+    column,
+    () => `SELECT name, ${quote(column.name)} AS value FROM ${quote(meta.table)} WHERE ${quote(keyColumn(column))} = ?`,
+  );
   const [row] = (await db.query(sql, [uniqueKey(value)])).rows;
   return row && { name: cstr(row.name), value: cstr(row.value) };
 }

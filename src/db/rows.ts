@@ -11,15 +11,22 @@ import { describeDuplicate, findByKey, keyColumn, uniqueKey } from "./keys.js";
 /** Well inside MariaDB's default packet of 16 MB, even if every character takes three bytes. */
 const MAX_STATEMENT_CHARACTERS = 2_000_000;
 
-const statements = new WeakMap<Meta, { select: string; insert: string; tuple: string }>();
+interface Statements {
+  readonly select: string;
+  /** Of one row. Each further row adds a `tuple`. */
+  readonly insert: string;
+  readonly tuple: string;
+}
 
-function sqlOf(meta: Meta): { select: string; insert: string; tuple: string } {
+const statements = new WeakMap<Meta, Statements>();
+
+function sqlOf(meta: Meta): Statements {
   return entry(statements, meta, () => {
     const columns = meta.columns.map((column) => quote(column.name));
     const written = [...columns, ...meta.keyed.map((column) => quote(keyColumn(column)))];
     return {
       select: `SELECT ${columns.join(", ")} FROM ${quote(meta.table)}`,
-      insert: `INSERT INTO ${quote(meta.table)} (${written.join(", ")}) VALUES `,
+      insert: `INSERT INTO ${quote(meta.table)} (${written.join(", ")}) VALUES ${placeholders(written.length)}`,
       tuple: placeholders(written.length),
     };
   });
@@ -121,15 +128,9 @@ export async function insertRows(db: Database, meta: Meta, rows: readonly Row[])
       for (const { name } of meta.keyed) values.push(uniqueKey(row[name]));
     }
     try {
-      if (end - start === 1) await db.query(insert + tuple, values);
-      else
-        await db.queryOnce(
-          insert +
-            Array(end - start)
-              .fill(tuple)
-              .join(", "),
-          values,
-        );
+      await (end - start === 1
+        ? db.query(insert, values)
+        : db.queryOnce(insert + `, ${tuple}`.repeat(end - start - 1), values));
     } catch (error) {
       throw await explain(db, meta, rows.slice(start, end), error);
     }

@@ -28,15 +28,21 @@ export class Transaction {
     readonly id: number,
   ) {}
 
-  async use<T>(work: (connection: Connection) => Awaitable<T>): Promise<T> {
-    if (this.fatal) throw this.fatal;
+  /** Lends the connection, after waiting for `turn` if there is one. */
+  async use<T>(work: (connection: Connection) => Awaitable<T>, turn?: Turnstile): Promise<T> {
+    const waiting = turn?.enter();
+    if (waiting) await waiting;
     try {
-      return await work(this.connection);
+      if (this.fatal) throw this.fatal;
+      const result = work(this.connection);
+      return result instanceof Promise ? await result : result;
     } catch (cause) {
       const error = this.db.driver.translate(cause);
       const ends = error instanceof QueryDeadlockError || error instanceof DatabaseConnectionError;
       if (ends || this.connection.lostTransaction()) this.fatal ??= error;
       throw error;
+    } finally {
+      turn?.leave();
     }
   }
 
@@ -65,14 +71,8 @@ export class Scope {
     this.turn = new Turnstile(transaction.db.driver.lockTimeout, "another operation of the same transaction");
   }
 
-  async use<T>(work: (connection: Connection) => Awaitable<T>): Promise<T> {
-    const waiting = this.turn.enter();
-    if (waiting) await waiting;
-    try {
-      return await this.transaction.use(work);
-    } finally {
-      this.turn.leave();
-    }
+  use<T>(work: (connection: Connection) => Awaitable<T>): Promise<T> {
+    return this.transaction.use(work, this.turn);
   }
 
   /** Runs `fn` here, then waits for all that it started. Fails if something failed that nobody awaited. */

@@ -190,7 +190,7 @@ export class Document extends Stateful {
   /** Runs a method of the controller; for a hook, its `doc_events` handlers too. An unknown method does nothing. */
   run_method(method: string, ...args: unknown[]): Promise<AnyValue> {
     const { runtime } = stateOf(this);
-    return within({ runtime }, () => dispatch(runtime.hooks, this, [method], args));
+    return within({ runtime }, async () => dispatch(runtime.hooks, this, [method], args));
   }
 
   /** What `JSON.stringify` writes: `as_dict()`. */

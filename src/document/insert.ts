@@ -21,7 +21,8 @@ const FLAG_OPTIONS = ["ignore_permissions", "ignore_links", "ignore_mandatory"] 
 export async function insert(doc: Document, options: InsertOptions): Promise<void> {
   const state = stateOf(doc);
   const { runtime, meta } = state;
-  const [children, links] = [new Children(doc, null), new LinkCheck(doc)];
+  const links = new LinkCheck(doc);
+  const children = meta.tables.length > 0 ? new Children(doc, null) : undefined;
   start(doc, options);
   const action = actionOf(doc, 0);
   const isAmendment = Boolean(meta.findColumn("amended_from") && read(doc, "amended_from") && !doc.flags.in_import);
@@ -30,19 +31,19 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
   const resetGuarded = isRestricted(doc) ? await guardLevels(doc) : undefined;
   await applyUserDefaults(runtime, [doc]);
   applyDefaults(doc);
-  await children.prepare();
+  if (children) await children.prepare();
   resetGuarded?.();
   await links.run(true);
   const source = isAmendment ? await amendedSource(doc) : undefined;
 
   await fire(doc, "before_insert");
   state.hasGeneratedName = await assignName(runtime, doc, options.set_name); // before_naming, autoname
-  await children.assignNames();
+  if (children) await children.assignNames();
   doc.flags.in_insert = true;
   try {
     await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save or before_submit
-    const rows = await children.prepare();
-    await children.assignNames();
+    const rows = children ? await children.prepare() : [];
+    if (children) await children.assignNames();
     castValues(doc);
     await validateFields([doc, ...rows]);
     await links.run(false);

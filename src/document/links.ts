@@ -54,6 +54,7 @@ export class LinkCheck {
       if (byTarget.size === 0) break;
       for (const [doctype, links] of byTarget) await this.checkTarget(doctype, links, fetch, faults);
     }
+    if (faults.size === 0) return;
     // A bad value that a fetch has replaced since is no fault.
     const standing = [...faults]
       .filter(([{ doc, column, name }]) => cstr(read(doc, column.name)) === name)

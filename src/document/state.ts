@@ -1,3 +1,4 @@
+import type { Awaitable } from "../db/driver.js";
 import type { Turnstile } from "../db/turnstile.js";
 import { ConfigurationError } from "../errors.js";
 import type { DocumentClass } from "../hooks/define.js";
@@ -7,7 +8,7 @@ import type { Meta } from "../meta/meta.js";
 import type { Runtime } from "../site/runtime.js";
 import { entry } from "../utils/lists.js";
 import type { Document } from "./document.js";
-import type { Flags } from "./types.js";
+import type { Flags, Values } from "./types.js";
 
 /** What the framework knows about a document, kept apart from its fields. */
 export class State {
@@ -91,16 +92,22 @@ function membersOf(Class: DocumentClass): ReadonlySet<string> {
 
 export function read(doc: Document, fieldname: string): unknown {
   const { members, shadowed } = stateOf(doc);
-  return members.has(fieldname) ? shadowed?.get(fieldname) : Reflect.get(doc, fieldname);
+  return members.has(fieldname) ? shadowed?.get(fieldname) : (doc as Values)[fieldname];
 }
 
 export function write(doc: Document, fieldname: string, value: unknown): void {
   const state = stateOf(doc);
   if (state.members.has(fieldname)) (state.shadowed ??= new Map()).set(fieldname, value);
-  else Reflect.set(doc, fieldname, value);
+  else {
+    try {
+      (doc as Values)[fieldname] = value; // Several times faster than Reflect.set.
+    } catch {
+      Reflect.set(doc, fieldname, value); // Passes over a getter without a setter, and lets a setter's error through.
+    }
+  }
 }
 
-export function fire(doc: Document, ...events: DocEvent[]): Promise<unknown> {
+export function fire(doc: Document, ...events: DocEvent[]): Awaitable<unknown> {
   return dispatch(stateOf(doc).runtime.hooks, doc, events);
 }
 

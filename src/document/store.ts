@@ -9,7 +9,7 @@ import { toStoredRow } from "./values.js";
 import { writeVirtual } from "./virtual.js";
 
 /** Writes a checked document and its rows: as new if it has no stored self. */
-export async function store(doc: Document, rows: readonly Document[], children: Children): Promise<void> {
+export async function store(doc: Document, rows: readonly Document[], children?: Children): Promise<void> {
   const state = stateOf(doc);
   const { runtime, meta, before } = state;
   const { db } = runtime;
@@ -36,7 +36,7 @@ export async function store(doc: Document, rows: readonly Document[], children: 
         throw error;
       }
     }
-    if (meta.tables.length > 0) await children.write(rows);
+    if (children && meta.tables.length > 0) await children.write(rows);
   }
   state.isNew = false;
   state.isValidating = false;

@@ -47,7 +47,8 @@ export function rowsOf(doc: Document, field: DocField): Document[] {
 }
 
 export function allRows(doc: Document): Document[] {
-  return doc.meta.tables.flatMap((field) => rowsOf(doc, field));
+  const { tables } = doc.meta;
+  return tables.length === 0 ? [] : ([] as Document[]).concat(...tables.map((field) => rowsOf(doc, field)));
 }
 
 function toRows(doc: Document, field: DocField, value: unknown): Document[] {

@@ -1,5 +1,6 @@
 import { context } from "../context.js";
 import type { Document } from "../document/document.js";
+import type { Values } from "../document/types.js";
 import { isRecord } from "../utils/text.js";
 import { Lifecycle } from "./lifecycle.js";
 import type { AppFunction, Listener, Registry } from "./registry.js";
@@ -7,22 +8,39 @@ import type { AppFunction, Listener, Registry } from "./registry.js";
 /**
  * Fires each event in turn: the controller's method, then the DocType's handlers, then those of "*".
  * Returns the last value that any of them gave; plain objects are merged, as in Frappe.
+ * Most events have no code, and then there is no promise to wait for.
  */
-export async function dispatch(
+export function dispatch(
   registry: Registry,
   doc: Document,
   events: readonly string[],
   args: readonly unknown[] = [],
+): Promise<unknown> | undefined {
+  const isHandled = (event: string): boolean =>
+    methodOf(doc, event) !== undefined || registry.listenersOf(doc.doctype, event).length > 0;
+  return context().tracer || events.some(isHandled) ? runHandlers(registry, doc, events, args) : undefined;
+}
+
+function methodOf(doc: Document, event: string): AppFunction | undefined {
+  const method: unknown = (doc as Values)[event];
+  return typeof method === "function" && method !== (Lifecycle.prototype as Values)[event]
+    ? (method as AppFunction)
+    : undefined;
+}
+
+async function runHandlers(
+  registry: Registry,
+  doc: Document,
+  events: readonly string[],
+  args: readonly unknown[],
 ): Promise<unknown> {
   const { tracer } = context();
   let result: unknown;
   for (const event of events) {
-    const method: unknown = Reflect.get(doc, event);
-    const hasMethod = typeof method === "function" && method !== Reflect.get(Lifecycle.prototype, event);
+    const method = methodOf(doc, event);
     const listeners = registry.listenersOf(doc.doctype, event);
-    if (!hasMethod && listeners.length === 0) tracer?.hook(doc, event)();
-
-    for (let n = hasMethod ? -1 : 0; n < listeners.length; n++) {
+    if (!method && listeners.length === 0) tracer?.hook(doc, event)();
+    for (let n = method ? -1 : 0; n < listeners.length; n++) {
       const listener: Listener | undefined = n < 0 ? undefined : listeners[n];
       // A controller's method that doc_events also names has just run; twice would take two numbers.
       if (listener?.isMethod && listener.value === method) continue;

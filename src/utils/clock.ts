@@ -26,6 +26,8 @@ export function microseconds(datetime: string): bigint {
 /** A site's time: the present, and instants turned into its wall-clock text. */
 export class Clock {
   private lastMicros = 0;
+  /** A save reads its own timestamp many times over. */
+  private lastRead?: string;
   private lastSecond = { epoch: NaN, text: "" };
 
   constructor(
@@ -45,7 +47,7 @@ export class Clock {
       // Never the same twice, so that documents made within a millisecond keep their order.
       const micros = Date.now() * 1000;
       this.lastMicros = micros <= this.lastMicros && this.lastMicros - micros < 1e6 ? this.lastMicros + 1 : micros;
-      return this.format(Math.floor(this.lastMicros / 1e6), this.lastMicros % 1e6);
+      return (this.lastRead = this.format(Math.floor(this.lastMicros / 1e6), this.lastMicros % 1e6));
     }
     const value = this.source();
     const now = this.parse(typeof value === "number" ? new Date(value) : value);
@@ -65,6 +67,7 @@ export class Clock {
 
   /** A Date, or a date or datetime text, as `YYYY-MM-DD HH:MM:SS.ffffff`; undefined if it is none. */
   parse(value: unknown): string | undefined {
+    if (value === this.lastRead) return this.lastRead;
     if (value instanceof Date) {
       const second = Math.floor(value.getTime() / 1000);
       return Number.isNaN(second) ? undefined : this.parse(this.format(second, value.getUTCMilliseconds() * 1000));
@@ -75,7 +78,7 @@ export class Clock {
     if (year === undefined || year === "0000" || time === undefined) return undefined;
     const date = `${year}-${two(month)}-${two(day)}`;
     if (new Date(date).getUTCDate() !== Number(day)) return undefined;
-    if (!offset) return `${date} ${time}`;
+    if (!offset) return (this.lastRead = `${date} ${time}`);
     const instant = DateTime.fromISO(`${date}T${time.slice(0, 8)}${offset}`);
     return instant.isValid ? this.format(instant.toSeconds(), Number(time.slice(9))) : undefined;
   }

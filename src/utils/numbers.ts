@@ -31,6 +31,15 @@ export function rounded(value: number, precision = 0, method: RoundingMethod = "
     throw new ValidationError(`Unknown rounding method "${method}". Use one of: ${Object.keys(ROUNDING).join(", ")}.`);
   }
   const places = cint(precision);
+  // Most amounts have no more places than are asked for, and Decimal is slow.
+  const plainScale = 10 ** places;
+  if (
+    places >= 0 &&
+    places <= 9 &&
+    Math.abs(value) * plainScale < 1e15 &&
+    Math.round(value * plainScale) / plainScale === value
+  )
+    return value + 0;
   const scale = new Decimal(10).pow(places);
   // Eight more places first, as in Frappe: 482.6 * 0.125 must count as the half that it stands for.
   const scaled = new Decimal(flt(value)).times(scale).toDecimalPlaces(8);

@@ -36,7 +36,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** The form in which two names are compared: they are one name if they differ only in ASCII letter case. */
 export function nameKey(name: unknown): string {
-  return cstr(name).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  const text = cstr(name);
+  return /^[ -~]*$/.test(text) ? text.toLowerCase() : text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 /** Unicode's full case folding, as far as it decides which texts are equal. */

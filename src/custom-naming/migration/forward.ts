@@ -40,10 +40,11 @@ export async function planMigration(migration: Migration): Promise<Plan> {
       const docs = await loadDocs(runtime, meta, names);
       const prefixes = new Map<string, string>();
       for (const [name, doc] of docs) {
-        await partyPrefix(doc, party).then(
-          (prefix) => prefixes.set(name, prefix),
-          (error: unknown) => report.add([failedOutcome(name, error)]),
-        );
+        try {
+          prefixes.set(name, await partyPrefix(doc, party));
+        } catch (error) {
+          report.add([failedOutcome(name, error)]);
+        }
       }
       const moves = await number(migration, prefixes, highest);
       for (const move of moves) worklist.move(move);
