@@ -5,7 +5,7 @@ export { define_hooks } from "./hooks/define.js";
 export { frappe } from "./site/frappe.js";
 export { open_site } from "./site/site.js";
 export { getseries, make_autoname } from "./site/utils-api.js";
-export * from "./site/whitelist-api.js";
+export { whitelist, type WhitelistOptions } from "./site/whitelist.js";
 
 export type { Filters } from "./db/filters.js";
 export type { MigrateResult } from "./db/schema/migrate.js";

@@ -45,3 +45,20 @@ export async function migrateIfBehind(site: Site): Promise<void> {
   const { changes } = await site.migrate({ dry_run: true });
   if (changes.length > 0) await site.migrate();
 }
+
+/** Gathers the values of an option that is given several times. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Says that the command is ready, and waits for SIGTERM or Ctrl-C. A second signal ends the process at once. */
+export function untilSignal(ready: string): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      process.off("SIGTERM", stop).off("SIGINT", stop);
+      resolve();
+    };
+    process.on("SIGTERM", stop).on("SIGINT", stop);
+    console.log(ready);
+  });
+}

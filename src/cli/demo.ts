@@ -1,17 +1,37 @@
 import type { Document } from "../document/document.js";
 import { frappe } from "../site/frappe.js";
+import type { Site } from "../site/site.js";
 import { format_trace } from "../testing/timeline.js";
 import { trace } from "../testing/trace.js";
-import { command, type SiteFlags } from "./command.js";
+import { command, type SiteFlags, untilSignal, wholeNumber } from "./command.js";
 import { withDemoSite } from "./demo-site.js";
 
 const RACERS = 50;
+const WEB_PORT = 8000;
 
 export const demoCommand = command(
   "demo",
   "show custom naming and the insert lifecycle, in a throwaway database",
-  "demo",
-).action((flags: SiteFlags) => withDemoSite(flags, showLifecycle));
+  "demo --web",
+)
+  .option("--web", "serve a page on which to try documents and watch their hooks")
+  .option("--port <number>", `the page's port (default: ${WEB_PORT}, or a free one)`, wholeNumber(0, 65_535))
+  .action((flags: SiteFlags & { web?: boolean; port?: number }) =>
+    withDemoSite(flags, (site) => (flags.web ? servePlayground(site, flags.port) : showLifecycle())),
+  );
+
+async function servePlayground(site: Site, port?: number): Promise<void> {
+  const [{ playground }, { listen }] = await Promise.all([
+    import("../http/playground/app.js"),
+    import("../http/listen.js"),
+  ]);
+  const app = await playground(site.runtime);
+  const server = await listen(app, "127.0.0.1", port ?? WEB_PORT).catch((error: unknown) =>
+    port === undefined ? listen(app, "127.0.0.1", 0) : Promise.reject(error),
+  );
+  await untilSignal(`The playground is at ${server.url}\nIts data is in memory, and ends with Ctrl-C.`);
+  await server.stop();
+}
 
 const customer = (customer_name: string): Document =>
   frappe.get_doc({ doctype: "Customer", customer_name, company: "ABC Ltd" });

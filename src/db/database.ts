@@ -18,7 +18,7 @@ export class Database {
   readonly dialect: Dialect;
   private transactions = 0;
   private running = 0;
-  private onIdle?: () => void;
+  private readonly onIdle: (() => void)[] = [];
   private closed = false;
 
   constructor(
@@ -79,7 +79,7 @@ export class Database {
   track<T>(work: Promise<T>): Promise<T> {
     this.running++;
     const end = (): void => {
-      if (--this.running === 0) this.onIdle?.();
+      if (--this.running === 0) while (this.onIdle.length > 0) this.onIdle.pop()?.();
     };
     // Not `finally`, which makes three promises of one.
     return work.then(
@@ -107,11 +107,16 @@ export class Database {
     if (this.scope) throw new TransactionError(`Cannot ${action} inside a hook or a transaction. ${advice}`);
   }
 
-  async close(): Promise<void> {
+  /** Waits until no operation or job is running. */
+  async idle(): Promise<void> {
     while (this.running > 0) {
-      await new Promise<void>((resolve) => (this.onIdle = resolve));
+      await new Promise<void>((resolve) => this.onIdle.push(resolve));
       await sleep(0); // What waited for the last operation may start another.
     }
+  }
+
+  async close(): Promise<void> {
+    await this.idle();
     this.closed = true;
     await this.driver.close();
   }

@@ -47,6 +47,8 @@ export interface Driver {
   readonly dataSource: DataSource;
   /** Whether the data ends with the process. */
   readonly ephemeral: boolean;
+  /** The same in all processes that use this database. */
+  readonly identity: string;
   /** Seconds to wait for a lock. */
   readonly lockTimeout: number;
   acquire(): Awaitable<Connection>;

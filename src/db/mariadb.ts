@@ -1,7 +1,7 @@
 import type { PoolConnection, QueryError, QueryResult } from "mysql2";
 import { DataSource, type DataSourceOptions, QueryFailedError, type QueryRunner } from "typeorm";
 import { DatabaseConnectionError, DatabaseError, QueryDeadlockError, QueryTimeoutError } from "../errors.js";
-import { messageOf } from "../utils/text.js";
+import { cstr, messageOf } from "../utils/text.js";
 import {
   type Connection,
   type Dialect,
@@ -79,6 +79,10 @@ class MariaDBDriver implements Driver {
     this.settings =
       "SET SESSION tx_isolation = 'READ-COMMITTED', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION', autocommit = 1" +
       (lockTimeout ? `, innodb_lock_wait_timeout = ${seconds}, lock_wait_timeout = ${seconds}` : "");
+  }
+
+  get identity(): string {
+    return cstr(this.dataSource.driver.database);
   }
 
   async acquire(): Promise<Connection> {

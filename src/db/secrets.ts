@@ -33,3 +33,20 @@ export async function deleteSecrets(db: Database, doctype: string, names: readon
     ]);
   }
 }
+
+/** Stores a hash under the fieldname `kind + key`, in place of the owner's others of that kind. */
+export async function replaceHash(db: Database, owner: Owner, kind: string, key: string, hash: string): Promise<void> {
+  await db.query("DELETE FROM __Auth WHERE doctype = ? AND name = ? AND fieldname LIKE ?", [...owner, `${kind}%`]);
+  const sql = "INSERT INTO __Auth (doctype, name, fieldname, password, encrypted) VALUES (?, ?, ?, ?, 0)";
+  await db.query(sql, [...owner, kind + key, hash]);
+}
+
+export async function findHash(
+  db: Database,
+  doctype: string,
+  fieldname: string,
+): Promise<{ name: string; hash: string } | undefined> {
+  const sql = "SELECT name, password FROM __Auth WHERE +doctype = ? AND fieldname = ? AND encrypted = 0";
+  const [row] = (await db.query(sql, [doctype, fieldname])).rows;
+  return row && { name: cstr(row.name), hash: cstr(row.password) };
+}

@@ -64,6 +64,7 @@ export async function openSqlite(options: SqliteOptions, lockTimeout?: number): 
 class SqliteDriver implements Driver, Connection {
   readonly dialect = SQLITE;
   readonly ephemeral: boolean;
+  readonly identity: string;
   private readonly turn: Turnstile;
   private readonly prepared = new Map<string, Sqlite.Statement>();
   private readonly claims = new Set<string>();
@@ -76,6 +77,7 @@ class SqliteDriver implements Driver, Connection {
     readonly lockTimeout: number,
   ) {
     this.ephemeral = sqlite.memory;
+    this.identity = sqlite.memory ? "" : realpathSync(sqlite.name);
     this.turn = new Turnstile(lockTimeout, "a transaction that holds SQLite's one connection");
   }
 
@@ -133,7 +135,7 @@ class SqliteDriver implements Driver, Connection {
     // An empty database beside the real one, for the sake of its file lock. It stays: removing it would race.
     let lock: Sqlite.Database | undefined;
     try {
-      const held = (lock = new Sqlite(`${realpathSync(this.sqlite.name)}-${name}`, { timeout: 0 }));
+      const held = (lock = new Sqlite(`${this.identity}-${name}`, { timeout: 0 }));
       held.pragma("journal_mode = MEMORY");
       held.exec("BEGIN EXCLUSIVE");
       return () => held.close();

@@ -80,5 +80,5 @@ export async function deleteStored(runtime: Runtime, meta: Meta, which: unknown)
   const names = (await lockTargets(runtime, meta, which)).map((row) => row.name);
   await (meta.issingle ? clearSingle(db, meta) : deleteRows(db, meta, names));
   await deleteChildRows(db, meta, names);
-  if (meta.passwords.length > 0) await deleteSecrets(db, meta.name, names);
+  await deleteSecrets(db, meta.name, names);
 }

@@ -3,6 +3,7 @@ import type { Document } from "../document/document.js";
 import type { AnyDocument, DocOf, DocTypes } from "../document/types.js";
 import type { CustomFields, PropertySetters } from "../meta/customize.js";
 import type { DocEvent } from "./lifecycle.js";
+import type { AppFunction } from "./registry.js";
 
 /** A controller class. */
 export type DocumentClass = new () => Document;
@@ -35,6 +36,8 @@ export interface Hooks {
   };
   readonly custom_fields?: CustomFields;
   readonly property_setters?: PropertySetters;
+  /** Whitelisted functions by the path that clients call, for those that no script of the app exports. */
+  readonly whitelisted_methods?: Readonly<Record<string, AppFunction>>;
   /** Overrides for the constants and helpers of `frappino/custom-naming`. */
   readonly custom_naming?: Partial<NamingSettings>;
 }
@@ -46,6 +49,7 @@ export const HOOK_KEYS: readonly (keyof Hooks)[] = [
   "doc_events",
   "custom_fields",
   "property_setters",
+  "whitelisted_methods",
   "custom_naming",
 ];
 

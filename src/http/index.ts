@@ -1,1 +1,1 @@
-export {};
+export { type AppOptions, create_app } from "./app.js";

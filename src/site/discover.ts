@@ -14,7 +14,7 @@ export interface Found {
 
 export const MAX_DOCTYPE_MEGABYTES = 5;
 const MAX_FOLDER_DEPTH = 6;
-const NOT_APP_FOLDERS = /^(\..*|node_modules|dist|build|tests?)$/;
+export const NOT_APP_FOLDERS = /^(\..*|node_modules|dist|build|tests?)$/;
 
 /** The DocTypes in the given folders, files and definitions; without any, those that `root` holds. */
 export function findDocTypes(root: string, given?: readonly (string | DocTypeDefinition)[]): Found[] {
@@ -42,13 +42,13 @@ export function findDocTypes(root: string, given?: readonly (string | DocTypeDef
   return [...seen.values()];
 }
 
-function entriesOf(folder: string): Dirent[] {
+export function entriesOf(folder: string): Dirent[] {
   return readdirSync(folder, { withFileTypes: true }).filter(
     ({ name }) => !name.startsWith(".") && name !== "node_modules",
   );
 }
 
-function subfolders(folder: string, entries: readonly Dirent[]): string[] {
+export function subfolders(folder: string, entries: readonly Dirent[]): string[] {
   return entries
     .filter((each) => each.isDirectory() || (each.isSymbolicLink() && isFolder(join(folder, each.name))))
     .map(({ name }) => join(folder, name));

@@ -7,6 +7,7 @@ import { deleteDoc } from "../document/delete.js";
 import { Document } from "../document/document.js";
 import { cachedValues, loadDoc, missing, storedDoc } from "../document/load.js";
 import { listDocs, type ListOptions, pick, shapeValues } from "../document/query.js";
+import { renameDoc, type RenameOptions } from "../document/rename.js";
 import { restoreDoc } from "../document/restore.js";
 import type { AnyDocument, AnyValue, DeleteOptions, DocOf, Values } from "../document/types.js";
 import { defaultKey, setUserDefault, userDefaults } from "../document/user-defaults.js";
@@ -21,10 +22,8 @@ import { checkFunction, checkOptions } from "../utils/options.js";
 import { cstr, isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta, type Which } from "./db-api.js";
-import * as jobs from "./jobs-api.js";
-import * as renaming from "./rename-api.js";
 import { utils } from "./utils-api.js";
-import * as whitelisting from "./whitelist-api.js";
+import { whitelist } from "./whitelist.js";
 
 /** A new document from values, or with a DocType and a name or filters, a stored one. Only loading is async. */
 function get_doc<Name extends string>(values: { doctype: Name } & Values): DocOf<Name>;
@@ -125,6 +124,19 @@ function delete_doc(
   });
 }
 
+/**
+ * Gives a document another name, along with its rows and every link to it, in one transaction. Returns that name.
+ * @example await frappe.rename_doc("Customer", "SPAABC002", "SPAABC001", { merge: true });
+ */
+function rename_doc(
+  doctype: string,
+  old_name: string | number,
+  new_name: string | number,
+  options: RenameOptions = {},
+): Promise<string> {
+  return writing((runtime) => renameDoc(runtime, runtime.catalog.get(doctype), old_name, new_name, options));
+}
+
 /** Brings a deleted document back, given its DocType and name, or the name of its Deleted Document. */
 function restore_doc<Name extends string>(doctype: Name, name: string | number): Promise<DocOf<Name>>;
 function restore_doc(deleted_document: string): Promise<AnyDocument>;
@@ -167,6 +179,14 @@ function as_user<T>(user: string, fn: () => T): T {
     throw new errors.ValidationError(`as_user needs a user's name, not ${show(user)}.`);
   checkFunction("as_user", fn);
   return within({ user }, fn);
+}
+
+/**
+ * Runs a function of the app after the commit, as the current user, in a transaction of its own.
+ * @example await frappe.enqueue("tasks.send_confirmation", { order: this.name });
+ */
+function enqueue(path: string, args: Values = {}): Promise<void> {
+  return currentRuntime().jobs.enqueue(path, args);
 }
 
 /** Throws `message` as a ValidationError, or as another class. */
@@ -218,11 +238,8 @@ const defaults = {
 
 const members = {
   ...errors,
-  ...renaming,
-  ...jobs,
-  ...whitelisting,
   ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc, get_all, get_list },
-  ...{ delete_doc, restore_doc, has_permission, get_roles, as_user, session, defaults },
+  ...{ delete_doc, rename_doc, restore_doc, enqueue, whitelist, has_permission, get_roles, as_user, session, defaults },
   ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), { get_all, get_list }) },
 };
 

@@ -5,6 +5,7 @@ import type { Catalog } from "../meta/catalog.js";
 import type { Clock } from "../utils/clock.js";
 import type { LoadedApp } from "./app.js";
 import { Cipher } from "./cipher.js";
+import { Jobs } from "./jobs.js";
 
 /** The parts of an open site, as the framework's own modules use them. */
 export class Runtime {
@@ -14,6 +15,7 @@ export class Runtime {
   readonly hooks: Registry;
   readonly db: Database;
   readonly cipher: Cipher;
+  readonly jobs: Jobs;
 
   constructor(
     app: LoadedApp,
@@ -23,5 +25,6 @@ export class Runtime {
     ({ root: this.root, apps: this.apps, catalog: this.catalog, hooks: this.hooks } = app);
     this.db = new Database(driver, this);
     this.cipher = new Cipher(app.root, driver.ephemeral);
+    this.jobs = new Jobs(this);
   }
 }

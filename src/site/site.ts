@@ -67,9 +67,12 @@ export class Site {
 
   /** Waits for running operations and jobs, then lets go of the database. */
   async close(): Promise<void> {
-    const { db } = this.runtime;
+    const { db, jobs } = this.runtime;
     db.refuseInTransaction("close the site", "It would wait for itself.");
-    await (this.#closing ??= db.close().finally(() => openRuntimes.delete(this.runtime)));
+    await (this.#closing ??= db
+      .close()
+      .finally(() => openRuntimes.delete(this.runtime))
+      .then(() => jobs.redis?.close()));
   }
 }
 
@@ -94,12 +97,12 @@ export async function open_site(options: SiteOptions = {}): Promise<Site> {
     lockTimeout: options.lock_timeout,
   });
 
-  const runtime = new Runtime(app, driver, clock);
   try {
+    const runtime = new Runtime(app, driver, clock);
     await checkFormat(runtime.db);
+    return new Site(runtime, app.warnings);
   } catch (error) {
-    await runtime.db.close();
+    await driver.close();
     throw error;
   }
-  return new Site(runtime, app.warnings);
 }

@@ -1,3 +1,5 @@
-import type { Command } from "commander";
+import { addUserCommand } from "./add-user.js";
+import { serveCommand } from "./serve.js";
+import { workerCommand } from "./worker.js";
 
-export const SERVER_COMMANDS: Command[] = [];
+export const SERVER_COMMANDS = [serveCommand, addUserCommand, workerCommand];

@@ -57,12 +57,12 @@ export interface SchemaDialect {
 
 const key = (name: string, length: number): ColumnSpec => ({ name, type: `varchar(${length})`, notNull: true });
 const integer = (name: string): ColumnSpec => ({ name, type: "int(11)", notNull: true });
-const table = (name: string, primary: string[], columns: ColumnSpec[]): TableSpec => ({
+const table = (name: string, primary: string[], columns: ColumnSpec[], indexed: string[] = []): TableSpec => ({
   name,
   title: name,
   columns,
   primary,
-  indexes: [],
+  indexes: indexed.map((column) => ({ columns: [column], unique: false })),
 });
 
 export const FORMAT_TABLE = "__Format";
@@ -91,19 +91,18 @@ export const SYSTEM_TABLES: readonly TableSpec[] = [
       { name: "password", type: "text", notNull: true },
       { name: "encrypted", type: "int(1)", notNull: true, default: 0 },
     ],
+    ["fieldname"],
   ),
   table(FORMAT_TABLE, ["version"], [integer("version")]),
-  {
-    ...table(
-      JOURNAL_TABLE,
-      ["doctype", "run", "position"],
-      [
-        ...[key("doctype", 140), integer("run"), integer("position"), key("old_name", 255), key("new_name", 140)],
-        ...["created", "renamed_at", "undone_at"].map((name) => ({ name, type: "varchar(26)" })),
-      ],
-    ),
-    indexes: [{ columns: ["old_name"], unique: false }],
-  },
+  table(
+    JOURNAL_TABLE,
+    ["doctype", "run", "position"],
+    [
+      ...[key("doctype", 140), integer("run"), integer("position"), key("old_name", 255), key("new_name", 140)],
+      ...["created", "renamed_at", "undone_at"].map((name) => ({ name, type: "varchar(26)" })),
+    ],
+    ["old_name"],
+  ),
 ];
 
 /** Columns of Frappe's desk. frappino leaves them empty, so that Frappe can open its tables. */

@@ -1,0 +1,29 @@
+import { collect, command, migrateIfBehind, type SiteFlags, untilSignal, wholeNumber, withSite } from "../command.js";
+
+interface Flags extends SiteFlags {
+  port: number;
+  host: string;
+  cors?: string[];
+}
+
+export const serveCommand = command(
+  "serve",
+  "serve Frappe's REST API",
+  "serve --port 8000 --cors https://shop.example.com",
+)
+  .option("--port <number>", "0 takes a free one", wholeNumber(0, 65_535), 8000)
+  .option("--host <address>", "the address to listen on", "127.0.0.1")
+  .option("--cors <origin>", "let pages of this origin call the API; can be repeated", collect)
+  .action((flags: Flags) =>
+    withSite(flags, async (site) => {
+      const [{ create_app }, { listen }] = await Promise.all([
+        import("../../http/app.js"),
+        import("../../http/listen.js"),
+      ]);
+      const app = await create_app(site, { cors_origins: flags.cors });
+      await migrateIfBehind(site);
+      const server = await listen(app, flags.host, flags.port);
+      await untilSignal(`Listening on ${server.url}`);
+      await server.stop();
+    }),
+  );

@@ -1,0 +1,156 @@
+import { currentUser } from "../context.js";
+import { findDoc } from "../document/load.js";
+import { renameDoc } from "../document/rename.js";
+import { stateOf } from "../document/state.js";
+import { DocStatus, type Values } from "../document/types.js";
+import { DoesNotExistError, ValidationError } from "../errors.js";
+import type { AppFunction } from "../hooks/registry.js";
+import type { Meta } from "../meta/meta.js";
+import { singleMeta } from "../site/db-api.js";
+import type { Runtime } from "../site/runtime.js";
+import { type Verb, whitelist } from "../site/whitelist.js";
+import { toList } from "../utils/lists.js";
+import { isBlank, isRecord } from "../utils/text.js";
+import { type Args, jsonArgument, objectArgument, switchArgument, textArgument } from "./arguments.js";
+import { listVisible, loadPermitted, readSingle, readVisible, visible } from "./reading.js";
+import { deletePermitted, insertFrom, updateFrom } from "./writing.js";
+
+// The functions of `frappe.client`.
+
+const MAX_INSERTS = 200;
+
+type ClientFunction = (runtime: Runtime, args: Args) => Promise<unknown>;
+
+const metaOf = ({ catalog }: Runtime, args: Args): Meta => catalog.get(textArgument(args, "doctype"));
+
+/** A Single needs no name. */
+const nameOf = (meta: Meta, args: Args): string => (meta.issingle ? meta.name : textArgument(args, "name"));
+
+/** Filters, of which a bare name is the shortest. */
+function filtersOf(args: Args): unknown {
+  const filters = jsonArgument(args, "filters");
+  return typeof filters === "string" || typeof filters === "number" ? { name: String(filters) } : filters;
+}
+
+const READS: Record<string, ClientFunction> = {
+  get_list: (runtime, args) => listVisible(runtime, metaOf(runtime, args), args),
+
+  async get(runtime, args) {
+    const meta = metaOf(runtime, args);
+    if (meta.issingle || !isBlank(args.name) || !args.filters)
+      return readVisible(runtime, meta.name, nameOf(meta, args), false);
+    const [found] = await listVisible(runtime, meta, { filters: filtersOf(args), parent: args.parent, limit: 1 });
+    if (!found) throw new DoesNotExistError(`No ${meta.name} matches the filters.`);
+    return readVisible(runtime, meta.name, (found as Values).name, false);
+  },
+
+  async get_count(runtime, args) {
+    const meta = metaOf(runtime, args);
+    const choice = { filters: filtersOf(args), parent: args.parent };
+    // A virtual DocType's controller knows no aggregates, and its own count knows no permissions.
+    if (meta.is_virtual) return (await listVisible(runtime, meta, { ...choice, limit: 0 })).length;
+    const [row] = await listVisible(runtime, meta, { ...choice, fields: ["count(*) as total"] });
+    return (row as Values).total;
+  },
+
+  async get_value(runtime, args) {
+    const meta = metaOf(runtime, args);
+    const given = toList(jsonArgument(args, "fieldname")) as string[];
+    const fields = given.length > 0 ? given : ["name"];
+    const [row] = meta.issingle
+      ? [await readSingle(runtime, meta, fields)]
+      : await listVisible(runtime, meta, { fields, filters: filtersOf(args), parent: args.parent, limit: 1 });
+    if (switchArgument(args, "as_dict", true)) return row ?? {};
+    const values = row ? Object.values(row) : undefined;
+    return values?.length === 1 ? values[0] : values;
+  },
+
+  async get_single_value(runtime, args) {
+    const field = textArgument(args, "field");
+    return (await readSingle(runtime, singleMeta(runtime, textArgument(args, "doctype")), [field]))[field];
+  },
+};
+
+/** Inserts or updates, as a whole document from a client asks. */
+async function save(runtime: Runtime, values: Args): Promise<Values> {
+  const meta = metaOf(runtime, values);
+  const isNamed = !values.__islocal && !isBlank(values.name);
+  const isStored = isNamed && (values.modified || (await findDoc(runtime, meta, nameOf(meta, values))));
+  const saved = isStored
+    ? updateFrom(runtime, meta.name, nameOf(meta, values), values)
+    : insertFrom(runtime, meta.name, values);
+  return visible(await saved, false);
+}
+
+const WRITES: Record<string, ClientFunction> = {
+  save: (runtime, args) => save(runtime, objectArgument(args, "doc")),
+  submit: (runtime, args) => save(runtime, { ...objectArgument(args, "doc"), docstatus: DocStatus.Submitted }),
+
+  async insert(runtime, args) {
+    const values = objectArgument(args, "doc");
+    const doc = await insertFrom(runtime, textArgument(values, "doctype"), values);
+    return visible(stateOf(doc).parent ?? doc, false);
+  },
+
+  async insert_many(runtime, args) {
+    const docs = jsonArgument(args, "docs");
+    if (!Array.isArray(docs) || docs.length > MAX_INSERTS || !docs.every(isRecord)) {
+      throw new ValidationError(`docs must be a list of up to ${MAX_INSERTS} documents.`);
+    }
+    const names: string[] = [];
+    for (const values of docs) names.push((await insertFrom(runtime, textArgument(values, "doctype"), values)).name);
+    return names;
+  },
+
+  async set_value(runtime, args) {
+    const meta = metaOf(runtime, args);
+    const given = jsonArgument(args, "fieldname");
+    const values = isRecord(given) ? given : { [textArgument(args, "fieldname")]: args.value ?? null };
+    for (const fieldname of Object.keys(values)) {
+      const isOwn =
+        meta.tables.some((field) => field.fieldname === fieldname) || meta.ownColumns.includes(meta.column(fieldname));
+      if (!isOwn) throw new ValidationError(`${fieldname} is a standard field, which set_value cannot change.`);
+    }
+    const doc = await updateFrom(runtime, meta.name, nameOf(meta, args), values);
+    return visible(stateOf(doc).parent ?? doc, false);
+  },
+
+  async cancel(runtime, args) {
+    const doc = await loadPermitted(runtime, parentMeta(runtime, args).name, textArgument(args, "name"), "cancel");
+    return visible(await doc.cancel(), false);
+  },
+
+  async rename_doc(runtime, args) {
+    const [meta, old] = [parentMeta(runtime, args), textArgument(args, "old_name")];
+    await loadPermitted(runtime, meta.name, old, "write");
+    return renameDoc(runtime, meta, old, textArgument(args, "new_name"), {
+      merge: switchArgument(args, "merge", false),
+    });
+  },
+};
+
+function parentMeta(runtime: Runtime, args: Args): Meta {
+  const meta = metaOf(runtime, args);
+  if (meta.istable) throw new ValidationError(`${meta.name} is a child table: its rows follow their parent.`);
+  return meta;
+}
+
+function remove(runtime: Runtime, args: Args): Promise<void> {
+  const meta = metaOf(runtime, args);
+  return deletePermitted(runtime, meta.name, nameOf(meta, args));
+}
+
+/** The functions by dotted path, whitelisted and bound to a site. */
+export function clientFunctions(runtime: Runtime): [string, AppFunction][] {
+  const bind = (functions: Record<string, ClientFunction>, methods?: Verb[]): [string, AppFunction][] =>
+    Object.entries(functions).map(([name, fn]) => [
+      `frappe.client.${name}`,
+      whitelist((args: Args) => fn(runtime, args), { methods }),
+    ]);
+  return [
+    ...bind(READS),
+    ...bind(WRITES, ["POST", "PUT"]),
+    ...bind({ delete: remove }, ["POST", "DELETE"]),
+    ["frappe.auth.get_logged_user", whitelist(() => currentUser())],
+  ];
+}

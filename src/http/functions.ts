@@ -1,0 +1,78 @@
+import { accessSync, constants, readFileSync } from "node:fs";
+import { basename, join, relative, sep } from "node:path";
+import { ConfigurationError } from "../errors.js";
+import { entriesOf, NOT_APP_FOLDERS, subfolders } from "../site/discover.js";
+import { findScript, importScript } from "../site/modules.js";
+import type { Runtime } from "../site/runtime.js";
+import { whitelisting } from "../site/whitelist.js";
+import { clientFunctions } from "./client.js";
+
+// Finds the app's whitelisted functions once, at start, so that no request has a say in what is imported.
+
+const MAX_DEPTH = 6;
+const SCRIPT = /(?<!\.(test|spec|d))\.[cm]?[jt]s$/;
+
+/** What a dotted path leads to. A static method needs its class. */
+export interface Callable {
+  readonly fn?: unknown;
+  readonly holder?: unknown;
+}
+
+/** The exports of the scripts that whitelist something, by dotted path. Each other script is there as `path.*`. */
+export async function findFunctions(runtime: Runtime): Promise<Map<string, Callable>> {
+  const { root, apps } = runtime;
+  const found = new Map<string, Callable>(clientFunctions(runtime).map(([path, fn]) => [path, { fn }]));
+  for (const file of scriptsIn(root, MAX_DEPTH)) {
+    const stem = relative(root, file)
+      .replace(SCRIPT, "")
+      .split(sep)
+      .join(".")
+      .replace(/\.index$/, "");
+    const exports = exportsWhitelisted(file) ? await importScript(root, file) : { "*": undefined };
+    for (const [name, holder] of Object.entries(exports)) {
+      found.set(`${stem}.${name}`, { fn: holder });
+      for (const member of typeof holder === "function" ? Object.getOwnPropertyNames(holder) : []) {
+        found.set(`${stem}.${name}.${member}`, { fn: Object.getOwnPropertyDescriptor(holder, member)?.value, holder });
+      }
+    }
+  }
+  for (const { label, hooks } of apps) {
+    for (const [path, fn] of Object.entries(hooks.whitelisted_methods ?? {})) {
+      if (!whitelisting(fn))
+        throw new ConfigurationError(`${label}: whitelisted_methods.${path} must be a whitelist(fn).`);
+      found.set(path, { fn });
+    }
+  }
+  return found;
+}
+
+function scriptsIn(folder: string, depth: number): string[] {
+  const entries = isReadable(folder) ? entriesOf(folder) : [];
+  const below = subfolders(folder, entries).filter((path) => depth > 0 && !NOT_APP_FOLDERS.test(basename(path)));
+  // Where a script lies beside its compiled form, the one that a dotted path would lead to.
+  const scripts = entries
+    .map(({ name }) => join(folder, name))
+    .filter((file) => SCRIPT.test(file) && findScript(file.replace(SCRIPT, "")) === file);
+  return [...scripts, ...below.flatMap((path) => scriptsIn(path, depth - 1))];
+}
+
+/** A script that opens a site or serves one is a program, and importing it would run it. */
+function exportsWhitelisted(file: string): boolean {
+  const text = readFileSync(file, "utf8");
+  const has = (pattern: RegExp): boolean => pattern.test(text);
+  return (
+    has(/\bwhitelist\b/) &&
+    has(/["']frappino["']/) &&
+    has(/\bexports?\b/) &&
+    !has(/\bopen_site\(|["']frappino\/(http|testing)["']/)
+  );
+}
+
+function isReadable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.R_OK | constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,92 @@
+import type { Document } from "../document/document.js";
+import { stateOf, titleOf } from "../document/state.js";
+import type { Values } from "../document/types.js";
+import { buildDoc } from "../document/values.js";
+import { CannotChangeConstantError, PermissionError, ValidationError } from "../errors.js";
+import type { Meta } from "../meta/meta.js";
+import { levelAccess } from "../permissions/check.js";
+import type { Runtime } from "../site/runtime.js";
+import { isBlank, isRecord, nameKey, show } from "../utils/text.js";
+import { type Args, textArgument } from "./arguments.js";
+import { loadPermitted } from "./reading.js";
+
+// What a client may change. A child row is changed through its parent, whose hooks and docstatus then apply.
+
+/** The DocType's own fields among a client's values. All else, such as `owner` and `flags`, is dropped. */
+export function fieldsOf(meta: Meta, given: unknown): Values {
+  if (!isRecord(given)) throw new ValidationError(`A ${meta.name} must be an object, not ${show(given)}.`);
+  const values: Values = {};
+  for (const { name } of meta.ownColumns) if (Object.hasOwn(given, name)) values[name] = given[name];
+  for (const field of meta.tables.filter(({ fieldname }) => Object.hasOwn(given, fieldname))) {
+    const rows = given[field.fieldname];
+    values[field.fieldname] = Array.isArray(rows)
+      ? rows.map((row) => ({ ...fieldsOf(meta.child(field), row), name: row.__islocal ? null : row.name }))
+      : rows;
+  }
+  if (!meta.istable && !isBlank(given.docstatus)) values.docstatus = given.docstatus;
+  return values;
+}
+
+export async function insertFrom(runtime: Runtime, doctype: string, given: Args): Promise<Document> {
+  const meta = runtime.catalog.get(doctype);
+  // Inserting a Single would replace the stored one without the right to write it.
+  if (meta.issingle) return updateFrom(runtime, doctype, doctype, given);
+  if (!meta.istable)
+    return buildDoc(runtime, meta, { ...fieldsOf(meta, given), name: given.__newname ?? given.name }).insert();
+
+  const parent = await loadPermitted(
+    runtime,
+    textArgument(given, "parenttype"),
+    textArgument(given, "parent"),
+    "write",
+  );
+  const row = parent.append(
+    await writableTable(parent, meta, textArgument(given, "parentfield")),
+    fieldsOf(meta, given),
+  );
+  await parent.save();
+  return row;
+}
+
+/** Merges values into a stored document and saves it. A `modified` among them must be the stored one. */
+export async function updateFrom(runtime: Runtime, doctype: string, name: string, given: Args): Promise<Document> {
+  const { doc, root } = await loadForWrite(runtime, doctype, name);
+  if (!isBlank(given.name) && nameKey(textArgument(given, "name")) !== nameKey(doc.name)) {
+    throw new CannotChangeConstantError(
+      `${titleOf(doc)} cannot take the name ${show(given.name)}. Use frappe.client.rename_doc.`,
+    );
+  }
+  if (!isBlank(given.modified)) root.modified = textArgument(given, "modified");
+  doc.update(fieldsOf(doc.meta, given));
+  await root.save();
+  return doc;
+}
+
+export async function deletePermitted(runtime: Runtime, doctype: string, name: string): Promise<void> {
+  if (!runtime.catalog.get(doctype).istable)
+    return void (await (await loadPermitted(runtime, doctype, name, "delete")).delete());
+  const { doc, root } = await loadForWrite(runtime, doctype, name);
+  root.remove(doc);
+  await root.save();
+}
+
+/** A locked document, with the one to save for it: itself, or its parent. */
+async function loadForWrite(
+  runtime: Runtime,
+  doctype: string,
+  name: string,
+): Promise<{ doc: Document; root: Document }> {
+  const found = await loadPermitted(runtime, doctype, name, "write");
+  if (!found.meta.istable) return { doc: found, root: found };
+  const root = await loadPermitted(runtime, found.get("parenttype"), found.get("parent"), "write");
+  const rows: Document[] = root.get(await writableTable(root, found.meta, found.get("parentfield")));
+  return { doc: rows.find((row) => row.name === found.name) as Document, root };
+}
+
+async function writableTable(parent: Document, child: Meta, fieldname: string): Promise<string> {
+  const { runtime, meta } = stateOf(parent);
+  const field = meta.tables.find((table) => table.fieldname === fieldname && meta.child(table) === child);
+  if (!field) throw new ValidationError(`${meta.name} has no table ${show(fieldname)} of ${child.name} rows.`);
+  if ((await levelAccess(runtime, parent, "write"))(field.permlevel)) return fieldname;
+  throw new PermissionError(`No permission to write the table ${fieldname} of ${meta.name}.`);
+}
