@@ -20,10 +20,15 @@ export const openRuntimes = new Set<Runtime>();
 
 // One store for all four: each AsyncLocalStorage adds its cost to every promise of the process.
 const storage = new AsyncLocalStorage<Context>();
-const OUTSIDE: Context = {};
+let outside: Context = {};
+
+/** Sets the context of code that runs in no other, as the body of a test does. */
+export function setOutside(context: Context): void {
+  outside = context;
+}
 
 export function context(): Context {
-  return storage.getStore() ?? OUTSIDE;
+  return storage.getStore() ?? outside;
 }
 
 export function within<T>(change: Context, fn: () => T): T {

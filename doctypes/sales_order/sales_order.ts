@@ -1,17 +1,10 @@
 import { Document, frappe } from "frappino";
-import type { SalesOrderItem } from "../sales_order_item/sales_order_item.js";
 
 const { flt } = frappe.utils;
 
 export class SalesOrder extends Document {
-  declare transaction_date: string;
-  declare delivery_date: string | null;
-  declare items: SalesOrderItem[];
-  declare total: number;
-  declare status: "Draft" | "Submitted" | "Cancelled";
-
   override validate(): void {
-    if (this.delivery_date && this.delivery_date < this.transaction_date) {
+    if (this.delivery_date && this.transaction_date && this.delivery_date < this.transaction_date) {
       frappe.throw("The delivery date cannot be before the date of the order.");
     }
     for (const item of this.items) {

@@ -1,7 +1,3 @@
 import { Document } from "frappino";
 
-export class SalesOrderItem extends Document {
-  declare qty: number;
-  declare rate: number;
-  declare amount: number;
-}
+export class SalesOrderItem extends Document {}

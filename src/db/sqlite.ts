@@ -27,7 +27,7 @@ const MAX_PREPARED = 500;
 const FAIR_SHARE_MS = 100;
 const PAUSE_MS = 3;
 
-const SQLITE: Dialect = {
+export const SQLITE: Dialect = {
   // A transaction holds the file's one write lock from its start.
   lock: { update: "", share: "" },
   onConflict: (key) => `ON CONFLICT (${key}) DO UPDATE SET`,

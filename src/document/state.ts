@@ -80,7 +80,7 @@ export function construct(runtime: Runtime, meta: Meta): Document {
 const members = new WeakMap<DocumentClass, ReadonlySet<string>>();
 
 /** The names that a field cannot take as a property. A controller's own accessor is not one: it is the field. */
-function membersOf(Class: DocumentClass): ReadonlySet<string> {
+export function membersOf(Class: DocumentClass): ReadonlySet<string> {
   const names = new Set(["then", "flags", "meta", "__proto__"]);
   for (let prototype = Class.prototype; prototype; prototype = Object.getPrototypeOf(prototype)) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {

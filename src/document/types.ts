@@ -1,9 +1,5 @@
 import type { Document } from "./document.js";
 
-/** The document type of each DocType, by name. `frappino types` fills it in. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export interface DocTypes {}
-
 /** Field values by fieldname. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- without generated types, fields are known only at run time
 export type Values = Record<string, any>;
@@ -13,9 +9,6 @@ export type AnyValue = Values[string];
 
 /** A document of a DocType that has no generated type. */
 export type AnyDocument = Document & Values;
-
-/** The document type of a DocType. */
-export type DocOf<Name extends string> = Name extends keyof DocTypes ? DocTypes[Name] : AnyDocument;
 
 /** The three states of a submittable document. */
 export const DocStatus = { Draft: 0, Submitted: 1, Cancelled: 2, DRAFT: 0, SUBMITTED: 1, CANCELLED: 2 } as const;

@@ -1,6 +1,7 @@
 import type { NamingSettings } from "../custom-naming/settings.js";
 import type { Document } from "../document/document.js";
-import type { AnyDocument, DocOf, DocTypes } from "../document/types.js";
+import type { DocOf, DocTypes } from "../document/typed.js";
+import type { AnyDocument } from "../document/types.js";
 import type { CustomFields, PropertySetters } from "../meta/customize.js";
 import type { DocEvent } from "./lifecycle.js";
 import type { AppFunction } from "./registry.js";

@@ -44,7 +44,7 @@ async function runHandlers(
       const listener: Listener | undefined = n < 0 ? undefined : listeners[n];
       // A controller's method that doc_events also names has just run; twice would take two numbers.
       if (listener?.isMethod && listener.value === method) continue;
-      const done = tracer?.hook(doc, event, listener ?? "controller");
+      const done = tracer?.hook(doc, event, listener ?? "controller", n > (method ? -1 : 0));
       try {
         let value =
           !listener || listener.isMethod

@@ -78,36 +78,33 @@ export class Registry {
     }
   }
 
-  /** Adds handlers after those already there, and returns a function that removes them. */
-  async listen(doctype: string, events: EventHandlers | undefined, place: string): Promise<() => void> {
+  /** Adds a handler after those already there, and returns a function that removes it. */
+  attach(doctype: string, event: string, target: Target, place: string, name = target.value.name): () => void {
+    checkEvent(event, place);
+    const listener: Listener = {
+      ...target,
+      name: name && name !== event ? name : `doc_events.${doctype}.${event}`,
+      via: doctype === "*" ? "wildcard" : "doc_events",
+    };
+    const byDocType = entry(this.listeners, event, () => new Map<string, readonly Listener[]>());
+    byDocType.set(doctype, [...(byDocType.get(doctype) ?? NONE), listener]);
+    return () =>
+      void byDocType.set(
+        doctype,
+        (byDocType.get(doctype) ?? NONE).filter((other) => other !== listener),
+      );
+  }
+
+  private async listen(doctype: string, events: EventHandlers | undefined, place: string): Promise<void> {
     if (!isRecord(events))
       throw new ConfigurationError(`${place} must map events to handlers, not be ${show(events)}.`);
-    const added: [event: string, listener: Listener][] = [];
     for (const [event, handlers] of Object.entries(events)) {
-      if (!DOC_EVENTS.includes(event as keyof Lifecycle)) {
-        throw new ConfigurationError(`${place} has no event "${event}".${suggest(event, DOC_EVENTS)}`);
-      }
+      checkEvent(event, place);
       for (const handler of Array.isArray(handlers) ? (handlers as Handler[]) : [handlers]) {
         const target = await this.find(handler, `${place}.${event}`);
-        const name = typeof handler === "string" ? handler : target.value.name;
-        added.push([
-          event,
-          {
-            ...target,
-            name: name && name !== event ? name : `doc_events.${doctype}.${event}`,
-            via: doctype === "*" ? "wildcard" : "doc_events",
-          },
-        ]);
+        this.attach(doctype, event, target, place, typeof handler === "string" ? handler : undefined);
       }
     }
-    const change = (update: (list: readonly Listener[], listener: Listener) => Listener[]): void => {
-      for (const [event, listener] of added) {
-        const byDocType = entry(this.listeners, event, () => new Map<string, readonly Listener[]>());
-        byDocType.set(doctype, update(byDocType.get(doctype) ?? NONE, listener));
-      }
-    };
-    change((list, listener) => [...list, listener]);
-    return () => change((list, listener) => list.filter((other) => other !== listener));
   }
 
   private async override(doctype: string, given: unknown, place: string): Promise<void> {
@@ -140,6 +137,12 @@ export class Registry {
     return this.resolve(given).catch((cause: unknown) => {
       throw new ConfigurationError(`${place}: ${messageOf(cause)}`, { cause });
     });
+  }
+}
+
+function checkEvent(event: string, place: string): void {
+  if (!DOC_EVENTS.includes(event as keyof Lifecycle)) {
+    throw new ConfigurationError(`${place} has no event "${event}".${suggest(event, DOC_EVENTS)}`);
   }
 }
 

@@ -107,10 +107,14 @@ function customize(definitions: Map<string, Definition>, { label, hooks }: App):
   }
 }
 
+export function classNameOf(doctype: string): string {
+  return doctype.replace(/[ -]/g, "");
+}
+
 /** The class named like the DocType, else the default export, else the only controller in the file. */
 async function loadController(root: string, file: string, doctype: string): Promise<DocumentClass> {
   const exports = await importScript(root, file);
-  const className = doctype.replace(/[ -]/g, "");
+  const className = classNameOf(doctype);
   const all = [...new Set(Object.values(exports).filter(isController))];
   const Class = [exports[className], exports.default, all.length === 1 ? all[0] : undefined].find(isController);
   if (Class) return Class;

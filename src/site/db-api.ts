@@ -6,6 +6,7 @@ import { refuseCommit, runRaw } from "../db/raw.js";
 import { deleteStored } from "../document/delete.js";
 import { countDocs, getValue, type GetValueOptions } from "../document/query.js";
 import { changeArguments, setStoredValues } from "../document/set-value.js";
+import type { ColumnOf, ColumnsOf, TermOf, ValueResult, ValuesOf, Which } from "../document/typed.js";
 import type { AnyValue, SetValueOptions, Values } from "../document/types.js";
 import { DataError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
@@ -13,9 +14,6 @@ import { checkFunction } from "../utils/options.js";
 import { isRecord } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import type { Runtime } from "./runtime.js";
-
-/** A document's name, or filters that choose documents. */
-export type Which = string | number | Filters | null;
 
 export function singleMeta({ catalog }: Runtime, doctype: string): Meta {
   const meta = catalog.get(doctype);
@@ -29,19 +27,40 @@ export class DatabaseApi {
    * Fields of the first document that matches, or null: a value for one fieldname, a list for a list.
    * @example const [city, age] = await frappe.db.get_value("Person", "Ann", ["city", "age"]);
    */
+  get_value<
+    Name extends string,
+    const Terms extends TermOf<Name> | readonly TermOf<Name>[] | "name" = "name",
+    AsDict extends boolean = false,
+  >(
+    doctype: Name,
+    which: NoInfer<Which<Name>>,
+    fields?: Terms,
+    options?: GetValueOptions & { as_dict?: AsDict },
+  ): Promise<ValueResult<Name, Terms, AsDict>>;
   get_value(
     doctype: string,
-    which: Which,
+    which: unknown,
     fields: string | readonly string[] = "name",
     options: GetValueOptions = {},
-  ): Promise<AnyValue> {
+  ): Promise<unknown> {
     return reading((runtime) => getValue(runtime, runtime.catalog.get(doctype), which, fields, options));
   }
 
   /** Writes fields of the documents that match, and moves their `modified` on. */
-  set_value(doctype: string, which: Which, fieldname: string, value: unknown, options?: SetValueOptions): Promise<void>;
-  set_value(doctype: string, which: Which, values: Values, options?: SetValueOptions): Promise<void>;
-  set_value(doctype: string, which: Which, ...change: unknown[]): Promise<void> {
+  set_value<Name extends string, Field extends ColumnOf<Name>>(
+    doctype: Name,
+    which: NoInfer<Which<Name>>,
+    fieldname: Field,
+    value: ColumnsOf<Name>[Field] | Date | null,
+    options?: SetValueOptions,
+  ): Promise<void>;
+  set_value<Name extends string>(
+    doctype: Name,
+    which: NoInfer<Which<Name>>,
+    values: NoInfer<ValuesOf<Name>>,
+    options?: SetValueOptions,
+  ): Promise<void>;
+  set_value(doctype: string, which: unknown, ...change: unknown[]): Promise<void> {
     return writing((runtime) =>
       setStoredValues(runtime, runtime.catalog.get(doctype), which, ...changeArguments(change)),
     );

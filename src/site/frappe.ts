@@ -9,7 +9,8 @@ import { cachedValues, loadDoc, missing, storedDoc } from "../document/load.js";
 import { listDocs, type ListOptions, pick, shapeValues } from "../document/query.js";
 import { renameDoc, type RenameOptions } from "../document/rename.js";
 import { restoreDoc } from "../document/restore.js";
-import type { AnyDocument, AnyValue, DeleteOptions, DocOf, Values } from "../document/types.js";
+import type { ColumnOf, DocOf, ListItem, ListOptionsOf, TermOf, ValuesOf, Which } from "../document/typed.js";
+import type { AnyDocument, AnyValue, DeleteOptions, Values } from "../document/types.js";
 import { defaultKey, setUserDefault, userDefaults } from "../document/user-defaults.js";
 import { buildDoc } from "../document/values.js";
 import * as errors from "../errors.js";
@@ -21,20 +22,20 @@ import { toList } from "../utils/lists.js";
 import { checkFunction, checkOptions } from "../utils/options.js";
 import { cstr, isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
-import { DatabaseApi, singleMeta, type Which } from "./db-api.js";
+import { DatabaseApi, singleMeta } from "./db-api.js";
 import { utils } from "./utils-api.js";
 import { whitelist } from "./whitelist.js";
 
 /** A new document from values, or with a DocType and a name or filters, a stored one. Only loading is async. */
-function get_doc<Name extends string>(values: { doctype: Name } & Values): DocOf<Name>;
+function get_doc<Name extends string>(values: { doctype: Name } & NoInfer<ValuesOf<Name>>): DocOf<Name>;
 function get_doc<Name extends string>(
   doctype: Name,
-  which?: Which,
+  which?: NoInfer<Which<Name>>,
   options?: { for_update?: boolean },
 ): Promise<DocOf<Name>>;
 function get_doc(
   first: string | Values,
-  which?: Which,
+  which?: unknown,
   options: { for_update?: boolean } = {},
 ): Document | Promise<Document> {
   if (first instanceof Document) return first;
@@ -50,7 +51,7 @@ function get_doc(
 }
 
 /** An unsaved document with its DocType's defaults. The user's own defaults arrive at the insert. */
-function new_doc<Name extends string>(doctype: Name, values?: Values): DocOf<Name> {
+function new_doc<Name extends string>(doctype: Name, values?: NoInfer<ValuesOf<Name>>): DocOf<Name> {
   const runtime = currentRuntime();
   return newDoc(runtime, runtime.catalog.get(doctype), values) as DocOf<Name>;
 }
@@ -96,18 +97,31 @@ function copy_doc<Doc extends Document>(doc: Doc, options: { ignore_no_copy?: bo
   return copyDoc(currentRuntime(), get_doc(doc), options.ignore_no_copy ?? true) as Doc;
 }
 
-/**
- * A list of documents, whoever asks.
- * @example await frappe.get_all("Person", { fields: ["name", "age"], filters: { age: [">", 30] }, order_by: "age desc" });
- */
-function get_all(doctype: string, options: ListOptions = {}): Promise<AnyValue[]> {
-  return reading((runtime) => listDocs(runtime, runtime.catalog.get(doctype), options, false));
+/** `get_all` or `get_list`, typed by what the options choose. */
+function listing(isChecked: boolean) {
+  return <
+    Name extends string,
+    Term extends TermOf<Name> | "name" = "name",
+    Pluck extends ColumnOf<Name> = never,
+    AsList extends boolean = false,
+  >(
+    doctype: Name,
+    options: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> = {},
+  ): Promise<ListItem<Name, Term, Pluck, AsList>[]> =>
+    reading<AnyValue[]>((runtime) =>
+      listDocs(runtime, runtime.catalog.get(doctype), options as ListOptions, isChecked),
+    );
 }
 
-/** As `get_all`, cut down to the documents and fields that the current user may read. */
-function get_list(doctype: string, options: ListOptions = {}): Promise<AnyValue[]> {
-  return reading((runtime) => listDocs(runtime, runtime.catalog.get(doctype), options, true));
-}
+const lists = {
+  /**
+   * A list of documents, whoever asks.
+   * @example await frappe.get_all("Person", { fields: ["name", "age"], filters: { age: [">", 30] }, order_by: "age desc" });
+   */
+  get_all: listing(false),
+  /** As `get_all`, cut down to the documents and fields that the current user may read. */
+  get_list: listing(true),
+};
 
 /** Deletes a document, or a list of them, unless it is submitted or linked. Returns whether all were there. */
 function delete_doc(
@@ -238,9 +252,10 @@ const defaults = {
 
 const members = {
   ...errors,
-  ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc, get_all, get_list },
+  ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc },
+  ...lists,
   ...{ delete_doc, rename_doc, restore_doc, enqueue, whitelist, has_permission, get_roles, as_user, session, defaults },
-  ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), { get_all, get_list }) },
+  ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), lists) },
 };
 
 // Annotated, because only then does the compiler know that no code runs after `frappe.throw(...)`.

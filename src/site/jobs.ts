@@ -17,7 +17,7 @@ export interface Job {
 /** A site's jobs: run one at a time in this process, or handed to Redis. */
 export class Jobs {
   /** Absent for a database in memory too, which no worker could see. */
-  readonly redis?: RedisQueue;
+  redis?: RedisQueue;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly runtime: Runtime) {

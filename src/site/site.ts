@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { DataSourceOptions } from "typeorm";
 import { openRuntimes, within } from "../context.js";
+import type { Driver } from "../db/driver.js";
 import { connect } from "../db/options.js";
 import { checkFormat } from "../db/schema/format.js";
 import { migrate, type MigrateOptions, type MigrateResult } from "../db/schema/migrate.js";
@@ -26,7 +27,7 @@ export interface SiteOptions extends AppOptions {
   lock_timeout?: number;
 }
 
-const SITE_OPTIONS: readonly (keyof SiteOptions)[] = [
+export const SITE_OPTIONS: readonly (keyof SiteOptions)[] = [
   "root",
   "db",
   "doctypes",
@@ -82,24 +83,31 @@ export class Site {
  * const site = await open_site({ db: "sqlite::memory:" });
  * await site.migrate();
  */
-export async function open_site(options: SiteOptions = {}): Promise<Site> {
+export function open_site(options: SiteOptions = {}): Promise<Site> {
+  return openSite(options);
+}
+
+/** With a driver, the options' database is not opened. */
+export async function openSite(options: SiteOptions, given?: Driver): Promise<Site> {
   checkOptions("open_site", options, SITE_OPTIONS, ConfigurationError);
   const root = resolve(options.root ?? ".");
   if (!isFolder(root)) throw new ConfigurationError(`The app's root ${root} is no folder.`);
   const clock = new Clock(options.clock, options.time_zone);
   const app = await loadApp(root, options);
   const db = options.db ?? (process.env.FRAPPINO_DB || undefined);
-  const driver = await connect({
-    root,
-    db,
-    ormconfig: await loadOrmconfig(root),
-    poolSize: options.pool_size,
-    lockTimeout: options.lock_timeout,
-  });
+  const driver =
+    given ??
+    (await connect({
+      root,
+      db,
+      ormconfig: await loadOrmconfig(root),
+      poolSize: options.pool_size,
+      lockTimeout: options.lock_timeout,
+    }));
 
   try {
     const runtime = new Runtime(app, driver, clock);
-    await checkFormat(runtime.db);
+    if (!given) await checkFormat(runtime.db);
     return new Site(runtime, app.warnings);
   } catch (error) {
     await driver.close();

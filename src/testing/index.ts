@@ -1,2 +1,4 @@
+export { trace_assertions } from "./assertions.js";
+export { type TestSite, type TestSiteOptions, use_site } from "./fixture.js";
 export { format_trace } from "./timeline.js";
 export { type HookEvent, type SqlEvent, type Trace, trace, type TraceEvent, type TransactionEvent } from "./trace.js";

@@ -51,6 +51,14 @@ export interface Trace<T = unknown> {
   readonly error?: unknown;
 }
 
+/** The events of a hook's second and later handlers. */
+const further = new WeakSet<HookEvent>();
+
+/** The hooks of a trace, each once however many handlers it had. */
+export function firings({ events }: Trace): HookEvent[] {
+  return events.filter((event): event is HookEvent => event.type === "hook" && !further.has(event));
+}
+
 /** Collects events, for itself and for any trace around it. */
 export class Tracer {
   readonly events: TraceEvent[] = [];
@@ -62,7 +70,7 @@ export class Tracer {
   }
 
   /** Records a hook's start, and returns the function to call at its end. */
-  hook(doc: Document, event: string, by?: Listener | "controller"): (error?: unknown) => void {
+  hook(doc: Document, event: string, by?: Listener | "controller", isFurther = false): (error?: unknown) => void {
     const [via, handler] =
       by === "controller" ? ([by, `${classOf(doc, event)}.${event}`] as const) : [by?.via ?? null, by?.name ?? null];
     const place = placeOf(stateOf(doc).runtime.db.scope);
@@ -76,6 +84,7 @@ export class Tracer {
       changed: {},
       ...place,
     };
+    if (isFurther) further.add(entry);
     this.add(entry);
     const before = by ? fieldValues(doc) : undefined;
     return (error) => {

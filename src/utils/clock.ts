@@ -25,6 +25,7 @@ export function microseconds(datetime: string): bigint {
 
 /** A site's time: the present, and instants turned into its wall-clock text. */
 export class Clock {
+  private frozen?: string;
   private lastMicros = 0;
   /** A save reads its own timestamp many times over. */
   private lastRead?: string;
@@ -42,7 +43,15 @@ export class Clock {
     }
   }
 
+  /** Stops the clock at a time; without one, lets it go again. */
+  freeze(time?: string | Date): void {
+    this.frozen = this.parse(time);
+    if (time !== undefined && !this.frozen)
+      throw new ConfigurationError(`${show(time)} is no time, such as "2031-03-01 09:00".`);
+  }
+
   now(): string {
+    if (this.frozen) return this.frozen;
     if (!this.source) {
       // Never the same twice, so that documents made within a millisecond keep their order.
       const micros = Date.now() * 1000;

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { frappe, open_site } from "frappino";
-import { emptyTables } from "../support/databases.js";
 import { matches, relevant } from "./compare.js";
 import { FormatError, lookUp, onlyKeys } from "./format.js";
 import { buildHooks, errorClass } from "./hooks.js";
@@ -47,7 +46,7 @@ export async function runCase(suite, testCase, url) {
     );
     site = await open_site({ root: suite.root, db: url, doctypes: suite.doctypes, hooks, clock: () => state.now });
     return await site.run(async () => {
-      if (migrated.has(url)) await emptyTables(frappe, url.startsWith("mysql"));
+      if (migrated.has(url)) await emptyTables(url);
       else await site.migrate();
       if (url !== "sqlite::memory:") migrated.add(url);
       for (const [email, roles] of Object.entries(testCase.users ?? {})) {
@@ -102,4 +101,16 @@ function resolveRefs(value, state) {
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolveRefs(item, state)]));
   const [name, ...path] = value.$ref.split(".");
   return path.reduce((holder, key) => (Array.isArray(holder) ? holder[key] : holder?.get(key)), handle(state, name));
+}
+
+/** Through the public API, like all of the runner. */
+async function emptyTables(url) {
+  const tables = await frappe.db.sql(
+    url.startsWith("sqlite")
+      ? "SELECT name FROM sqlite_master WHERE type = 'table'"
+      : "SELECT table_name AS name FROM information_schema.tables WHERE table_schema = database()",
+  );
+  await frappe.db.transaction(async () => {
+    for (const { name } of tables) if (name !== "__Format") await frappe.db.sql(`DELETE FROM \`${name}\``);
+  });
 }

@@ -44,3 +44,17 @@ export function tempApp(files = {}, links = {}) {
   }
   return root;
 }
+
+/** As `tempApp`, with the checkout's development tools installed too. */
+export function tempProject(files) {
+  const tools = ["@types", "chai", "mocha", "tsx", "typescript"];
+  return tempApp(
+    files,
+    Object.fromEntries(tools.map((tool) => [`node_modules/${tool}`, join(ROOT, "node_modules", tool)])),
+  );
+}
+
+/** Runs the TypeScript compiler. */
+export function tsc(cwd, ...args) {
+  return node([join(ROOT, "node_modules/typescript/bin/tsc"), ...args], { cwd });
+}

@@ -1,9 +1,11 @@
 import { use } from "chai";
 import chaiAsPromised from "chai-as-promised";
 import fc from "fast-check";
+import { trace_assertions } from "frappino/testing";
 import { skipped } from "./needs.js";
 
 use(chaiAsPromised);
+use(trace_assertions);
 fc.configureGlobal({ seed: 20250314, numRuns: 200 });
 
 // The developer's own settings must not reach the sites that tests open.

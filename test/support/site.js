@@ -1,5 +1,6 @@
 import { frappe, open_site } from "frappino";
-import { emptyTables, mariadb, MYSQL_SERVER, sqlite } from "./databases.js";
+import { emptyTables } from "../../dist/db/scratch.js";
+import { mariadb, MYSQL_SERVER, sqlite } from "./databases.js";
 import { describeIf, ROOT } from "./needs.js";
 
 /** Defines a suite once for each database. `database` is `sqlite` or `mariadb` of databases.js. */
@@ -33,7 +34,7 @@ export function useSite(database, options = {}) {
   });
   beforeEach(async () => {
     await fixture.reopen();
-    await emptyTables(frappe, database === mariadb);
+    await emptyTables(fixture.site.runtime.db);
   });
   after(async () => {
     await fixture.site?.close();

@@ -1,3 +1,6 @@
-import type { Command } from "commander";
+import { initCommand } from "./init.js";
+import { newDocTypeCommand } from "./new-doctype.js";
+import { runTestsCommand } from "./run-tests.js";
+import { typesCommand } from "./types.js";
 
-export const KIT_COMMANDS: Command[] = [];
+export const KIT_COMMANDS = [initCommand, newDocTypeCommand, typesCommand, runTestsCommand];

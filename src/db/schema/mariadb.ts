@@ -80,6 +80,8 @@ export const MARIADB_SCHEMA: SchemaDialect = {
   createIndex: (table, index) => `ALTER TABLE ${quote(table.name)} ADD ${indexSql(table, index)}`,
   dropIndex: (table, name) => `ALTER TABLE ${quote(table)} DROP KEY ${quote(name)}`,
 
+  emptyTable: (table) => [`SET STATEMENT foreign_key_checks = 0 FOR DELETE FROM ${quote(table)}`],
+
   tooWide(columns) {
     const nullBytes = Math.ceil(columns.filter((column) => !column.notNull).length / 8);
     let [row, page] = [nullBytes, nullBytes + 18];

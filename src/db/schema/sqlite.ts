@@ -90,6 +90,8 @@ export const SQLITE_SCHEMA: SchemaDialect = {
     ];
   },
 
+  emptyTable: (table) => ["PRAGMA defer_foreign_keys = ON", `DELETE FROM ${quote(table)}`],
+
   tooWide: (columns) =>
     columns.length > MAX_COLUMNS ? `SQLite allows ${MAX_COLUMNS} columns. Move fields to a child table.` : undefined,
 

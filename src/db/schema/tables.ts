@@ -49,6 +49,8 @@ export interface SchemaDialect {
   changeColumn(table: string, column: ColumnSpec, existing: ExistingTable): string[];
   createIndex(table: TableSpec, index: IndexSpec): string;
   dropIndex(table: string, name: string): string;
+  /** Deletes all rows, whatever foreign keys an app's own tables have. */
+  emptyTable(table: string): string[];
   /** Why the database cannot hold a table of these columns, if it cannot. */
   tooWide(columns: readonly ColumnSpec[]): string | undefined;
   /** Runs `fn` in the current transaction while no other process migrates. */

@@ -38,10 +38,15 @@ export async function prepareScenarios(runtime: Runtime): Promise<Record<string,
     },
     async throw() {
       const doc = await customer(`Spar Outlet ${frappe.generate_hash(4)}`);
-      const after_insert = function refuse(inserted: Document): void {
+      function refuse(inserted: Document): void {
         if (inserted === doc) frappe.throw("This hook throws, after the row was written.");
-      };
-      const remove = await runtime.hooks.listen("Customer", { after_insert }, "the playground");
+      }
+      const remove = runtime.hooks.attach(
+        "Customer",
+        "after_insert",
+        { value: refuse, isMethod: false },
+        "The playground",
+      );
       return () => doc.insert().finally(remove);
     },
     async race() {
