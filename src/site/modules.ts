@@ -38,7 +38,10 @@ export function findScript(stem: string): string | undefined {
 /** Imports a file of an app, TypeScript included. */
 export async function importScript(root: string, file: string): Promise<Exports> {
   try {
-    if (IS_COMMONJS) return createRequire(file)(file);
+    if (IS_COMMONJS) {
+      const exports = createRequire(file)(file);
+      return exports?.__esModule ? exports : { default: exports, ...exports };
+    }
     if (file.endsWith("ts")) await (typescript ??= enableTypeScript(root));
     return await import(pathToFileURL(file).href);
   } catch (cause) {
