@@ -14,7 +14,9 @@ const EXTENSIONS = [".ts", ".mts", ".js", ".mjs", ".cts", ".cjs"];
 const AS_ES_MODULES = `data:text/javascript,${encodeURIComponent(`
   export async function resolve(specifier, context, next) {
     const found = await next(specifier, context);
-    return /\\.ts($|\\?)/.test(found.url) && !found.url.includes("/node_modules/") ? { ...found, format: "module" } : found;
+    // A tsx that was there before has marked the URL for CommonJS already.
+    const url = found.url.replace(/(%3F|\\?)tsx-commonjs.*/, "");
+    return /\\.ts($|\\?)/.test(url) && !url.includes("/node_modules/") ? { ...found, url, format: "module" } : found;
   }`)}`;
 
 /** True if a CommonJS loader compiled frappino itself. App files must then be required, to meet this same copy. */
@@ -24,8 +26,8 @@ let typescript: Promise<void> | undefined;
 
 async function enableTypeScript(root: string): Promise<void> {
   const tsconfig = join(root, "tsconfig.json");
+  register(AS_ES_MODULES); // First, so that tsx learns the format from it.
   (await import("tsx/esm/api")).register({ tsconfig: existsSync(tsconfig) ? tsconfig : undefined });
-  register(AS_ES_MODULES);
 }
 
 /** The script of that path without its extension, if there is one. */
