@@ -10,19 +10,22 @@ const ROUNDS = 31;
 
 export async function measure() {
   if (MYSQL_SERVER) {
-    const [frappino, driver, typeorm] = await race(mariadb, 300);
+    const [frappino, driver, typeorm, probing] = await race([...CONTENDERS, "probing-driver"], mariadb, 300);
     report("MariaDB, against the bare driver", medianRatio(frappino, driver), atLeast(0.8));
     report("MariaDB, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(2));
     noteRates(frappino, driver, typeorm);
+    note(
+      `the driver, if it also asks whether the ID is free: ${medianRatio(probing, driver).toFixed(2)} of the bare one`,
+    );
   }
-  const [frappino, driver, typeorm] = await race(inMemory, 1000);
+  const [frappino, driver, typeorm] = await race(CONTENDERS, inMemory, 1000);
   report("in-memory SQLite, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(5));
   noteRates(frappino, driver, typeorm);
 }
 
-async function race(database, count) {
+async function race(names, database, count) {
   const contenders = [];
-  for (const name of CONTENDERS) contenders.push(await startContender(name, database));
+  for (const name of names) contenders.push(await startContender(name, database));
   for (const contender of contenders) await contender.insert(WARM_UP);
   const rates = await interleave(
     ROUNDS,
