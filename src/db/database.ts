@@ -166,9 +166,12 @@ export class Database {
 
   private async begin(): Promise<Scope> {
     for (let attempt = 1; ; attempt++) {
-      const connection = await this.acquire();
+      // Awaited only if need be: SQLite mostly answers at once, and each await costs two promises.
+      const acquired = this.acquire();
+      const connection = acquired instanceof Promise ? await acquired : acquired;
       try {
-        await connection.begin();
+        const begun = connection.begin();
+        if (begun instanceof Promise) await begun;
       } catch (cause) {
         // A pooled connection may have died while idle. Nothing has run yet, so another is safe.
         const error = this.driver.translate(cause);

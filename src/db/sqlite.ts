@@ -158,8 +158,8 @@ class SqliteDriver implements Driver, Connection {
         if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
         if (reuse) this.prepared.set(sql, statement);
       }
-      if (statement.reader) return { rows: statement.all(values) as Row[], affected: 0 };
-      return { rows: [], affected: statement.run(values).changes };
+      if (statement.reader) return { rows: statement.all(...values) as Row[], affected: 0 };
+      return { rows: [], affected: statement.run(...values).changes };
     } catch (error) {
       // better-sqlite3 reports a wrong number of values or statements as a plain RangeError.
       throw error instanceof RangeError ? new QueryFailedError(sql, [], error) : error;

@@ -33,7 +33,7 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
   applyDefaults(doc);
   if (children) await children.prepare();
   resetGuarded?.();
-  await links.run(true);
+  if (links.isNeeded) await links.run(true);
   const source = isAmendment ? await amendedSource(doc) : undefined;
 
   await fire(doc, "before_insert");
@@ -46,7 +46,7 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
     if (children) await children.assignNames();
     castValues(doc);
     await validateFields([doc, ...rows]);
-    await links.run(false);
+    if (links.isNeeded) await links.run(false);
     await store(doc, rows, children);
 
     await fire(doc, "after_insert", ...action.after); // on_update, after_save, on_submit

@@ -75,6 +75,12 @@ export class LinkCheck {
     }
   }
 
+  /** Whether there is any Link to check. */
+  get isNeeded(): boolean {
+    const { root } = this;
+    return root.meta.tables.length > 0 || root.meta.links.some(({ name }) => read(root, name) !== null);
+  }
+
   private unchecked(docs: readonly Document[]): Map<string, Link[]> {
     const byTarget = new Map<string, Link[]>();
     for (const doc of docs) {

@@ -36,7 +36,7 @@ export async function store(doc: Document, rows: readonly Document[], children?:
         throw error;
       }
     }
-    if (children && meta.tables.length > 0) await children.write(rows);
+    if (children) await children.write(rows);
   }
   state.isNew = false;
   state.isValidating = false;

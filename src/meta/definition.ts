@@ -81,8 +81,10 @@ export function parseDefinition(json: unknown, source: string): Definition {
   if (definition.istable && definition.issingle) refuse("a DocType cannot be both a child table and a Single.");
 
   const fields = records(json, "fields", refuse).map((field, index) => parseField(field, index, refuse));
-  const names = fields.map((field) => field.fieldname.toLowerCase());
-  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  const seen = new Set<string>();
+  const repeated = fields
+    .map((field) => field.fieldname.toLowerCase())
+    .find((name) => seen.has(name) || !seen.add(name));
   if (repeated) refuse(`the field "${repeated}" appears twice.`);
 
   const permissions = records(json, "permissions", refuse).map((rule): DocPerm => {
@@ -105,7 +107,7 @@ function parseField(json: Record<string, unknown>, index: number, refuseDocType:
   if (RESERVED_FIELDNAME.test(fieldname)) refuse("that fieldname is reserved.");
 
   const shape = { flags: FIELD_FLAGS, texts: FIELD_TEXTS, numbers: ["length", "precision", "permlevel"] };
-  const field: DocField = { ...normalise(json, shape, refuse), fieldname, fieldtype };
+  const field: DocField = Object.assign(normalise(json, shape, refuse), { fieldname, fieldtype });
   if (kind === "table" && !field.options) refuse("a Table needs its child DocType in options.");
   if (field.unique_ignore_case && kind !== "text") refuse("unique_ignore_case needs a text field.");
   return field;

@@ -34,7 +34,8 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
     return false;
   }
 
-  await dispatch(hooks, doc, ["before_naming"]);
+  const naming = dispatch(hooks, doc, ["before_naming"]);
+  if (naming) await naming; // Most rows have no such hook, and an order can have thousands.
   if (meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);
   if (meta.autoname === "autoincrement") {
     const pattern = { meta, prefix: "", digits: 1, suffix: "" };
@@ -48,7 +49,8 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
 
   const transaction = db.scope?.transaction;
   const earlierDraw = transaction?.lastDraw;
-  await dispatch(hooks, doc, ["autoname"]);
+  const named = dispatch(hooks, doc, ["autoname"]);
+  if (named) await named;
   const byHook = !isBlank(doc.name);
   const isDrawn = byHook && transaction?.lastDraw !== earlierDraw && (await passTakenName(db, doc));
   doc.name = validateName(meta, byHook ? doc.name : await nameByRule(db, doc));
