@@ -18,7 +18,7 @@ export interface Restriction {
   readonly parent?: Meta;
 }
 
-export const MAX_FILTERS = 200;
+const MAX_FILTERS = 200;
 
 interface Filter {
   readonly doctype?: unknown;

@@ -2,18 +2,18 @@ import { FrappeError, ValidationError } from "../errors.js";
 import { castCheck } from "../meta/field-types.js";
 import { isBlank, isRecord, messageOf, show } from "../utils/text.js";
 
-export const MAX_BODY_MEGABYTES = 5;
+const MAX_BODY_MEGABYTES = 5;
 const MAX_NESTING = 32;
 
 /** The arguments of a request, as the client sent them. */
 export type Args = Record<string, unknown>;
 
 /** A request that cannot be read. */
-export class BadRequestError extends FrappeError {
+class BadRequestError extends FrappeError {
   override readonly http_status_code: number = 400;
 }
 
-export class RequestTooLargeError extends FrappeError {
+class RequestTooLargeError extends FrappeError {
   override readonly http_status_code: number = 413;
 }
 

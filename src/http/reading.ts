@@ -16,7 +16,7 @@ import { type Args, jsonArgument, switchArgument } from "./arguments.js";
 
 // What a client may see.
 
-export const MAX_PAGE_LENGTH = 10_000;
+const MAX_PAGE_LENGTH = 10_000;
 const DEFAULT_PAGE_LENGTH = 20;
 
 /** A stored document on which the user has a right. Who may not read the DocType does not learn which names exist. */

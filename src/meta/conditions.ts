@@ -7,8 +7,8 @@ import { cstr, messageOf, show } from "../utils/text.js";
 export type FieldReader = (owner: "doc" | "parent", fieldname: string) => unknown;
 export type Condition = (read: FieldReader) => unknown;
 
-export const MAX_CONDITION_LENGTH = 2000;
-export const MAX_CONDITION_DEPTH = 50;
+const MAX_CONDITION_LENGTH = 2000;
+const MAX_CONDITION_DEPTH = 50;
 
 // Conditions are JavaScript, so operands are whatever the fields hold and JavaScript's coercions apply.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

@@ -20,7 +20,7 @@ export interface FieldType {
   readonly ts: string;
 }
 
-export const VARCHAR_LENGTH = 140;
+const VARCHAR_LENGTH = 140;
 
 const CHECK_WORDS = new Map([
   ...["true", "yes", "y", "on"].map((word) => [word, 1] as const),

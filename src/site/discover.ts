@@ -12,7 +12,7 @@ export interface Found {
   readonly file?: string;
 }
 
-export const MAX_DOCTYPE_MEGABYTES = 5;
+const MAX_DOCTYPE_MEGABYTES = 5;
 const MAX_FOLDER_DEPTH = 6;
 export const NOT_APP_FOLDERS = /^(\..*|node_modules|dist|build|tests?)$/;
 
