@@ -91,8 +91,11 @@ export function membersOf(Class: DocumentClass): ReadonlySet<string> {
 }
 
 export function read(doc: Document, fieldname: string): unknown {
+  const value: unknown = (doc as Values)[fieldname];
+  // Most values are of these kinds and no member is, which spares an insert a hundred lookups.
+  if (value === null || typeof value === "string" || typeof value === "number") return value;
   const { members, shadowed } = stateOf(doc);
-  return members.has(fieldname) ? shadowed?.get(fieldname) : (doc as Values)[fieldname];
+  return members.has(fieldname) ? shadowed?.get(fieldname) : value;
 }
 
 export function write(doc: Document, fieldname: string, value: unknown): void {

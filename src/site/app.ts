@@ -48,8 +48,7 @@ export async function loadApp(root: string, options: AppOptions): Promise<Loaded
 
   const catalog = new Catalog([...definitions.values()]);
   const classes = new Map<string, DocumentClass>(catalog.all.map((meta) => [meta.name, Document]));
-  for (const { definition, file } of found) {
-    const script = file && findScript(file.replace(/\.json$/, ""));
+  for (const { definition, script } of found) {
     if (script) classes.set(definition.name, await loadController(root, script, definition.name));
   }
   const hooks = new Registry(classes, (path) => resolvePath(root, path));

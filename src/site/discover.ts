@@ -4,12 +4,13 @@ import { ConfigurationError } from "../errors.js";
 import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
 import { readJsonFile } from "../utils/json-file.js";
 import { isRecord } from "../utils/text.js";
-import { isFolder } from "./modules.js";
+import { findScript, isFolder } from "./modules.js";
 
-/** A DocType of the app, and the JSON file that it came from, if any. */
+/** A DocType of the app, with the JSON file that it came from and the controller's script beside that, if any. */
 export interface Found {
   readonly definition: Definition;
   readonly file?: string;
+  readonly script?: string;
 }
 
 const MAX_DOCTYPE_MEGABYTES = 5;
@@ -69,22 +70,25 @@ function moduleFolders(folder: string, depth: number): string[] {
 
 function readFolder(root: string, folder: string, depth: number): Found[] {
   const entries = entriesOf(folder);
-  const files = entries.map(({ name }) => name).filter((name) => name.endsWith(".json"));
+  const names = entries.map(({ name }) => name);
+  const files = names.filter((name) => name.endsWith(".json"));
   // Beside `x/x.json` lie fixtures and the like, which are no DocTypes.
   const own = `${basename(folder)}.json`;
-  if (files.includes(own)) return readFile(root, join(folder, own), true);
+  if (files.includes(own)) return readFile(root, join(folder, own), true, names);
   return [
     ...files
       .filter((name) => !/^(package|[jt]sconfig)/.test(name))
-      .flatMap((name) => readFile(root, join(folder, name), false)),
+      .flatMap((name) => readFile(root, join(folder, name), false, names)),
     ...(depth > 0 ? subfolders(folder, entries).flatMap((path) => readFolder(root, path, depth - 1)) : []),
   ];
 }
 
-function readFile(root: string, file: string, isExpected: boolean): Found[] {
+function readFile(root: string, file: string, isExpected: boolean, siblings?: readonly string[]): Found[] {
   const json = readJsonFile(file, MAX_DOCTYPE_MEGABYTES, ConfigurationError);
   // Frappe keeps reports and pages in the same layout, each with a `doctype` of its own.
   const kind = isRecord(json) ? (json.doctype ?? (json.fields ? "DocType" : undefined)) : undefined;
   const isDocType = kind === undefined ? isExpected : kind === "DocType";
-  return isDocType ? [{ definition: parseDefinition(json, relative(root, file)), file }] : [];
+  if (!isDocType) return [];
+  const script = findScript(file.replace(/\.json$/, ""), siblings);
+  return [{ definition: parseDefinition(json, relative(root, file)), file, script }];
 }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { createRequire, register } from "node:module";
-import { dirname, join, parse, relative } from "node:path";
+import { basename, dirname, join, parse, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ConfigurationError } from "../errors.js";
 import type { AppFunction, Target } from "../hooks/registry.js";
@@ -30,10 +30,11 @@ async function enableTypeScript(root: string): Promise<void> {
   (await import("tsx/esm/api")).register({ tsconfig: existsSync(tsconfig) ? tsconfig : undefined });
 }
 
-/** The script of that path without its extension, if there is one. */
-export function findScript(stem: string): string | undefined {
-  return EXTENSIONS.map((extension) => stem + extension).find((file) =>
-    statSync(file, { throwIfNoEntry: false })?.isFile(),
+/** The script of that path without its extension, if there is one. The `names` in its folder, if known, save looking. */
+export function findScript(stem: string, names?: readonly string[]): string | undefined {
+  const isListed = (file: string): boolean => !names || names.includes(basename(file));
+  return EXTENSIONS.map((extension) => stem + extension).find(
+    (file) => isListed(file) && statSync(file, { throwIfNoEntry: false })?.isFile(),
   );
 }
 

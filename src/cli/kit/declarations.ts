@@ -5,7 +5,6 @@ import type { DocField } from "../../meta/definition.js";
 import { FIELD_TYPES } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
 import { classNameOf, type LoadedApp } from "../../site/app.js";
-import { findScript } from "../../site/modules.js";
 import { cstr, scrub } from "../../utils/text.js";
 import { asKey } from "./files.js";
 
@@ -22,9 +21,9 @@ const block = (head: string, lines: readonly string[], end = ""): string[] => [
 /** The text of a declaration file in `folder`. It types the controllers from outside, so that none is edited. */
 export function declarations({ found, catalog, hooks }: LoadedApp, folder: string): string {
   const doctypes = found
-    .map(({ definition, file }) => ({
+    .map(({ definition, script }) => ({
       meta: catalog.get(definition.name),
-      controller: findController(folder, definition.name, file),
+      controller: findController(folder, definition.name, script),
     }))
     .sort((a, b) => (a.meta.name < b.meta.name ? -1 : 1));
   const typeOf = ({ meta, controller }: (typeof doctypes)[number]): string =>
@@ -62,8 +61,7 @@ export function declarations({ found, catalog, hooks }: LoadedApp, folder: strin
 }
 
 /** The module and name of a TypeScript controller's class. */
-function findController(folder: string, doctype: string, json?: string): { path: string; name: string } | undefined {
-  const file = json && findScript(json.replace(/\.json$/, ""));
+function findController(folder: string, doctype: string, file?: string): { path: string; name: string } | undefined {
   if (!file || !file.endsWith("ts")) return undefined;
   const names = [
     ...readFileSync(file, "utf8").matchAll(/^\s*export\s+(default\s+)?class\s+([\p{ID_Continue}$]+)\s+extends\b/gmu),
