@@ -1,47 +1,57 @@
+import { readdirSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-/** The layers of `src/`. Each imports only from those before it, types aside. */
-const LAYERS = [
-  "utils",
-  "meta",
-  "db",
-  "hooks",
-  "naming",
-  "permissions",
-  "document",
-  "site",
-  "custom-naming",
-  "testing",
-  "http",
-  "cli",
-];
+/** The rings of `src/`. Imports point inwards only, types included. Every other folder is a part. */
+const GROUND = ["errors", "context", "utils", "meta", "db"];
+const MODEL = ["document", "hooks", "naming", "permissions", "app", "site", "api"];
+const PARTS = readdirSync(new URL("src", import.meta.url), { withFileTypes: true })
+  .filter((entry) => entry.isDirectory() && ![...GROUND, ...MODEL].includes(entry.name))
+  .map((entry) => entry.name);
 
-/** Libraries that one layer keeps to itself. */
-const OWNED = {
-  db: ["typeorm", "mysql2", "better-sqlite3"],
-  http: ["hono", "@hono"],
-  cli: ["commander", "cli-progress"],
+/** Libraries that some folders keep to themselves. Their types may go anywhere. */
+const OWNERS = {
+  "typeorm|mysql2": ["db"],
+  "better-sqlite3": ["db", "custom-naming"],
+  "hono|@hono": ["http"],
+  "commander|cli-progress": ["cli"],
+  "csv-parse|csv-stringify|read-excel-file": ["data"],
 };
 
-function restrict(files, ...patterns) {
-  const rule = ["error", { patterns: patterns.map((pattern) => ({ allowTypeImports: true, ...pattern })) }];
-  return { files, rules: { "@typescript-eslint/no-restricted-imports": rule } };
+/** Refuses an import whose target lies in one of these files or folders of `src/`, however it is spelt. */
+const inwards = {
+  meta: { schema: false },
+  create(context) {
+    const {
+      filename,
+      options: [outside],
+    } = context;
+    const check = ({ source }) => {
+      if (!source?.value?.startsWith(".")) return;
+      const target = relative(join(import.meta.dirname, "src"), join(dirname(filename), source.value));
+      if (outside.includes(target.split(/[\\/.]/)[0]))
+        context.report({ node: source, message: "Imports point inwards only: see docs/architecture.md." });
+    };
+    return { "ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration, TSImportType": check };
+  },
+};
+
+function room(name, outside) {
+  const libraries = Object.keys(OWNERS).filter((library) => !OWNERS[library].includes(name));
+  const regex = `^(${libraries.join("|")})(/|$)`;
+  const patterns = [{ regex, allowTypeImports: true, message: "Another folder owns this library." }];
+  return {
+    files: [`src/${name}/**/*.ts`, `src/${name}.ts`],
+    plugins: { rings },
+    rules: { "rings/inwards": ["error", outside], "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
+  };
 }
 
-function layer(files, own, later) {
-  const libraries = Object.entries(OWNED).flatMap(([owner, names]) => (owner === own ? [] : names));
-  return restrict(
-    files,
-    {
-      regex: `^(\\.\\.?/)+(${[...later, "index\\.js$"].join("/|")})`,
-      message: "Import only from earlier layers: see docs/architecture.md.",
-    },
-    { regex: `^(${libraries.join("|")})(/|$)`, message: "Another layer owns this library." },
-  );
-}
+const rings = { rules: { inwards } };
+const OUTER = [...PARTS, "index", "mount"];
 
 export default defineConfig(
   { ignores: ["dist", "logs"] },
@@ -58,12 +68,17 @@ export default defineConfig(
       "@typescript-eslint/no-floating-promises": "error",
     },
   },
-  LAYERS.map((name, place) => layer([`src/${name}/**/*.ts`], name, LAYERS.slice(place + 1))),
-  layer(["src/errors.ts", "src/context.ts"], "", LAYERS),
-  layer(["src/index.ts"], "", ["custom-naming", "testing", "http", "cli"]),
-  restrict(["doctypes/**/*.ts", "hooks.ts", "ormconfig.ts"], {
-    regex: "(^|/)(src|dist)/",
-    allowTypeImports: false,
-    message: 'The example app imports from "frappino", like any other.',
-  }),
+  GROUND.map((name) => room(name, [...MODEL, ...OUTER])),
+  MODEL.map((name) => room(name, OUTER)),
+  // Only the command and the playground put parts together.
+  PARTS.map((name) => room(name, ["cli", "http"].includes(name) ? [] : PARTS.filter((other) => other !== name))),
+  {
+    files: ["doctypes/**/*.ts", "hooks.ts", "ormconfig.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "(^|/)(src|dist)/", message: 'Import from "frappino", as any app does.' }] },
+      ],
+    },
+  },
 );

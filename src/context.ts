@@ -1,22 +1,37 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Scope } from "./db/scope.js";
-import { ConfigurationError } from "./errors.js";
-import type { Runtime } from "./site/runtime.js";
-import type { Tracer } from "./testing/trace.js";
+import type { Scope } from "./db/transaction/scope.js";
+import type { Catalog } from "./meta/catalog.js";
+import type { Clock } from "./utils/clock.js";
+
+/** All that the ground knows of a site. */
+export interface Host {
+  readonly catalog: Catalog;
+  readonly clock: Clock;
+}
+
+/** A statement, or the start or end of a transaction or savepoint. */
+export type DatabaseEvent =
+  | { readonly type: "sql"; readonly sql: string; readonly values: readonly unknown[] }
+  | { readonly type: "begin" | "savepoint" | "release" | "commit" | "rollback" };
+
+/** Hears what the database does. */
+export interface Observer {
+  record(event: DatabaseEvent, scope?: Scope): void;
+}
 
 /** What follows a call through every `await`: its site, user, transaction and tracer. */
 export interface Context {
-  readonly runtime?: Runtime;
+  readonly runtime?: Host;
   readonly user?: string;
   readonly scope?: Scope;
-  readonly tracer?: Tracer;
+  readonly tracer?: Observer;
 }
 
 export const ADMINISTRATOR = "Administrator";
 export const GUEST = "Guest";
 
 /** The sites that are open in this process. */
-export const openRuntimes = new Set<Runtime>();
+export const openRuntimes = new Set<Host>();
 
 // One store for all four: each AsyncLocalStorage adds its cost to every promise of the process.
 const storage = new AsyncLocalStorage<Context>();
@@ -41,16 +56,7 @@ export function currentUser(): string {
   return context().user ?? ADMINISTRATOR;
 }
 
-export function findRuntime(): Runtime | undefined {
+/** The site that the caller is in, or else the only one that is open. */
+export function findHost(): Host | undefined {
   return context().runtime ?? (openRuntimes.size === 1 ? openRuntimes.values().next().value : undefined);
-}
-
-export function currentRuntime(): Runtime {
-  const runtime = findRuntime();
-  if (runtime) return runtime;
-  throw new ConfigurationError(
-    openRuntimes.size === 0
-      ? "No site is open. Call `await open_site()` first."
-      : `${openRuntimes.size} sites are open. Choose one with site.run(fn).`,
-  );
 }

@@ -25,6 +25,10 @@ export class DocstatusTransitionError extends ValidationError {}
 export class DoesNotExistError extends ValidationError {
   override readonly http_status_code: number = 404;
 }
+/** A table that needs rows has none. */
+export class EmptyTableError extends ValidationError {}
+/** A period ends before it starts. */
+export class InvalidDates extends ValidationError {}
 /** An Email field holds something else. */
 export class InvalidEmailAddressError extends ValidationError {}
 /** A Data field with the option `Name` holds something else. */

@@ -1,17 +1,19 @@
+import "./mount.js";
+
 export * from "./errors.js";
 export { Document } from "./document/document.js";
 export { DocStatus } from "./document/types.js";
 export { define_hooks } from "./hooks/define.js";
-export { frappe } from "./site/frappe.js";
-export { BaseRepository, BaseService } from "./site/layers.js";
+export { frappe } from "./api/frappe.js";
+export { BaseRepository, BaseService } from "./api/layers.js";
 export { open_site } from "./site/site.js";
-export { getseries, make_autoname } from "./site/utils-api.js";
-export { whitelist, type WhitelistOptions } from "./site/whitelist.js";
+export { getseries, make_autoname } from "./api/utils.js";
+export { whitelist, type WhitelistOptions } from "./api/whitelist.js";
 
-export type { Filters } from "./db/filters.js";
+export type { Filters } from "./db/query/filters.js";
 export type { MigrateResult } from "./db/schema/migrate.js";
-export type { ListOptions } from "./document/query.js";
-export type { DocOf, DocTypeFields, DocTypes, FiltersOf, ValuesOf } from "./document/typed.js";
+export type { ListOptions } from "./document/reading/query.js";
+export type { DocOf, DocTypeFields, DocTypes, FiltersOf, ValuesOf } from "./document/doctype-types.js";
 export type { AnyDocument, DeleteOptions, InsertOptions, SaveOptions, SetValueOptions } from "./document/types.js";
 export type { Hooks } from "./hooks/define.js";
 export type { DocEvent } from "./hooks/lifecycle.js";

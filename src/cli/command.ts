@@ -1,3 +1,4 @@
+import "../mount.js";
 import { Command, InvalidArgumentError } from "commander";
 import { open_site, type Site, type SiteOptions } from "../site/site.js";
 

@@ -1,5 +1,5 @@
 import type { Document } from "../document/document.js";
-import { frappe } from "../site/frappe.js";
+import { frappe } from "../api/frappe.js";
 import type { Site } from "../site/site.js";
 import { format_trace } from "../testing/timeline.js";
 import { trace } from "../testing/trace.js";

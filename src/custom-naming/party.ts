@@ -1,7 +1,7 @@
-import { type Counter, MAX_COUNTER_DIGITS, nextFreeName, raiseCounter } from "../db/counters.js";
-import { describeDuplicate, findByKey } from "../db/keys.js";
+import { type Counter, MAX_COUNTER_DIGITS, nextFreeName, raiseCounter } from "../db/storage/counters.js";
+import { describeDuplicate, findByKey } from "../db/storage/keys.js";
 import type { Document } from "../document/document.js";
-import { stateOf } from "../document/state.js";
+import { stateOf } from "../document/state/state.js";
 import { ConfigurationError, DuplicateEntryError, MandatoryError } from "../errors.js";
 import { cstr, isBlank, nameKey } from "../utils/text.js";
 import { idPrefix } from "./prefix.js";

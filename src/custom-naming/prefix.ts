@@ -1,6 +1,7 @@
-import { currentRuntime, currentUser } from "../context.js";
-import { cachedValues } from "../document/load.js";
-import { userDefaults } from "../document/user-defaults.js";
+import { currentUser } from "../context.js";
+import { currentRuntime } from "../site/current.js";
+import { cachedValues } from "../document/reading/load.js";
+import { userDefaults } from "../document/records/user-defaults.js";
 import { cstr } from "../utils/text.js";
 import { namingSettings } from "./settings.js";
 

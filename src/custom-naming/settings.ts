@@ -1,4 +1,4 @@
-import { findRuntime } from "../context.js";
+import { findRuntime } from "../site/current.js";
 import { ConfigurationError } from "../errors.js";
 import type { Runtime } from "../site/runtime.js";
 import { entry } from "../utils/lists.js";

@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { context, within } from "../context.js";
+import { context, type Host, within } from "../context.js";
 import { DatabaseConnectionError, QueryDeadlockError, TransactionError, UnknownOutcomeError } from "../errors.js";
-import type { Runtime } from "../site/runtime.js";
 import { messageOf } from "../utils/text.js";
 import { Cache } from "./cache.js";
-import type { Awaitable, Connection, Dialect, Driver, Parameter, Result } from "./driver.js";
-import { Scope, Transaction } from "./scope.js";
-import type { Turnstile } from "./turnstile.js";
+import type { Awaitable, Connection, Dialect, Driver, Parameter, Result } from "./connection/driver.js";
+import { Scope, Transaction } from "./transaction/scope.js";
+import type { Turnstile } from "./transaction/turnstile.js";
 
 const MAX_ATTEMPTS = 20;
 const MAX_RECONNECTS = 3;
@@ -23,7 +22,7 @@ export class Database {
 
   constructor(
     readonly driver: Driver,
-    readonly runtime: Runtime,
+    readonly host: Host,
   ) {
     this.dialect = driver.dialect;
   }
@@ -66,7 +65,7 @@ export class Database {
     const { user, tracer } = context();
     const callback = async (): Promise<void> => {
       try {
-        await within({ runtime: this.runtime, user, tracer }, fn);
+        await within({ runtime: this.host, user, tracer }, fn);
       } catch (error) {
         console.error("frappino: an after_commit callback failed; the transaction stays committed.", error);
       }

@@ -1,20 +1,20 @@
 import { inspect } from "node:util";
 import { within } from "../context.js";
-import { violatedColumn } from "../db/driver.js";
+import { violatedColumn } from "../db/connection/driver.js";
 import { ValidationError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";
 import type { DocField, PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
 import { checkPermission, hasPermission } from "../permissions/check.js";
 import { show, suggest } from "../utils/text.js";
-import { deleteDoc } from "./delete.js";
-import { insert } from "./insert.js";
-import { reload } from "./load.js";
-import { operate } from "./operation.js";
-import { getPassword } from "./passwords.js";
-import { save } from "./save.js";
-import { changeArguments, dbSet } from "./set-value.js";
-import { read, Stateful, stateOf, titleOf, write } from "./state.js";
+import { deleteDoc } from "./operations/delete.js";
+import { insert } from "./operations/insert.js";
+import { reload } from "./reading/load.js";
+import { operate } from "./operations/operation.js";
+import { getPassword } from "./state/passwords.js";
+import { save } from "./operations/save.js";
+import { changeArguments, dbSet } from "./operations/set-value.js";
+import { read, Stateful, stateOf, titleOf, write } from "./state/state.js";
 import {
   type AnyDocument,
   type AnyValue,
@@ -26,7 +26,7 @@ import {
   type SetValueOptions,
   type Values,
 } from "./types.js";
-import { asDict, isSame, rowsOf, setValue, setValues, toRow } from "./values.js";
+import { asDict, isSame, rowsOf, setValue, setValues, toRow } from "./state/values.js";
 
 /**
  * One record of a DocType, with its fields as properties. A controller extends it and overrides hooks.

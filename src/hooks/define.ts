@@ -1,6 +1,5 @@
-import type { NamingSettings } from "../custom-naming/settings.js";
 import type { Document } from "../document/document.js";
-import type { DocOf, DocTypes } from "../document/typed.js";
+import type { DocOf, DocTypes } from "../document/doctype-types.js";
 import type { AnyDocument } from "../document/types.js";
 import type { CustomFields, PropertySetters } from "../meta/customize.js";
 import type { DocEvent } from "./lifecycle.js";
@@ -39,8 +38,6 @@ export interface Hooks {
   readonly property_setters?: PropertySetters;
   /** Whitelisted functions by the path that clients call, for those that no script of the app exports. */
   readonly whitelisted_methods?: Readonly<Record<string, AppFunction>>;
-  /** Overrides for the constants and helpers of `frappino/custom-naming`. */
-  readonly custom_naming?: Partial<NamingSettings>;
 }
 
 export const HOOK_KEYS: readonly (keyof Hooks)[] = [
@@ -51,7 +48,6 @@ export const HOOK_KEYS: readonly (keyof Hooks)[] = [
   "custom_fields",
   "property_setters",
   "whitelisted_methods",
-  "custom_naming",
 ];
 
 /**

@@ -1,9 +1,15 @@
-import { context } from "../context.js";
+import { context, type Observer } from "../context.js";
 import type { Document } from "../document/document.js";
 import type { Values } from "../document/types.js";
 import { isRecord } from "../utils/text.js";
 import { Lifecycle } from "./lifecycle.js";
 import type { AppFunction, Listener, Registry } from "./registry.js";
+
+/** Hears of hooks as well as of statements. */
+export interface HookObserver extends Observer {
+  /** Called at a hook's start. The result is called at its end. */
+  hook(doc: Document, event: string, by?: Listener | "controller", isFurther?: boolean): (error?: unknown) => void;
+}
 
 /**
  * Fires each event in turn: the controller's method, then the DocType's handlers, then those of "*".
@@ -34,7 +40,7 @@ async function runHandlers(
   events: readonly string[],
   args: readonly unknown[],
 ): Promise<unknown> {
-  const { tracer } = context();
+  const tracer = context().tracer as HookObserver | undefined;
   let result: unknown;
   for (const event of events) {
     const method = methodOf(doc, event);

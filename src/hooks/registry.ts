@@ -3,7 +3,7 @@ import { ConfigurationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { entry, toList } from "../utils/lists.js";
 import { isRecord, messageOf, show, suggest } from "../utils/text.js";
-import type { DocumentClass, EventHandlers, Extension, Handler, Hooks } from "./define.js";
+import type { DocumentClass, Extension, Handler, Hooks } from "./define.js";
 import { derivesFrom, extendClass } from "./extend.js";
 import { DOC_EVENTS, Lifecycle } from "./lifecycle.js";
 
@@ -95,7 +95,7 @@ export class Registry {
       );
   }
 
-  private async listen(doctype: string, events: EventHandlers | undefined, place: string): Promise<void> {
+  private async listen(doctype: string, events: unknown, place: string): Promise<void> {
     if (!isRecord(events))
       throw new ConfigurationError(`${place} must map events to handlers, not be ${show(events)}.`);
     for (const [event, handlers] of Object.entries(events)) {

@@ -5,7 +5,7 @@ import { AuthenticationError, ConfigurationError, DoesNotExistError } from "../e
 import { userOfToken } from "../permissions/tokens.js";
 import type { Runtime } from "../site/runtime.js";
 import { Site } from "../site/site.js";
-import type { Verb } from "../site/whitelist.js";
+import type { Verb } from "../api/whitelist.js";
 import { toList } from "../utils/lists.js";
 import { checkOptions } from "../utils/options.js";
 import { show } from "../utils/text.js";

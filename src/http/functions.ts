@@ -1,10 +1,10 @@
 import { accessSync, constants, readFileSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { ConfigurationError } from "../errors.js";
-import { entriesOf, NOT_APP_FOLDERS, subfolders } from "../site/discover.js";
-import { findScript, importScript } from "../site/modules.js";
+import { entriesOf, NOT_APP_FOLDERS, subfolders } from "../app/discover.js";
+import { findScript, importScript } from "../app/modules.js";
 import type { Runtime } from "../site/runtime.js";
-import { whitelisting } from "../site/whitelist.js";
+import { whitelisting } from "../api/whitelist.js";
 import { clientFunctions } from "./client.js";
 
 // Finds the app's whitelisted functions once, at start, so that no request has a say in what is imported.

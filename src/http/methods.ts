@@ -4,7 +4,7 @@ import type { Values } from "../document/types.js";
 import { PermissionError, ValidationError } from "../errors.js";
 import type { AppFunction } from "../hooks/registry.js";
 import type { Runtime } from "../site/runtime.js";
-import { type Verb, whitelisting } from "../site/whitelist.js";
+import { type Verb, whitelisting } from "../api/whitelist.js";
 import { isRecord, show } from "../utils/text.js";
 import { type Args, objectArgument, textArgument } from "./arguments.js";
 import type { Callable } from "./functions.js";

@@ -1,9 +1,9 @@
 import { currentUser } from "../context.js";
-import { refuseField } from "../db/filters.js";
+import { refuseField } from "../db/query/filters.js";
 import type { Document } from "../document/document.js";
-import { findDoc, missing } from "../document/load.js";
-import { listDocs, type ListOptions, pick } from "../document/query.js";
-import { stateOf } from "../document/state.js";
+import { findDoc, missing } from "../document/reading/load.js";
+import { listDocs, type ListOptions, pick } from "../document/reading/query.js";
+import { stateOf } from "../document/state/state.js";
 import type { Values } from "../document/types.js";
 import { DataError, PermissionError } from "../errors.js";
 import type { PermissionType } from "../meta/definition.js";

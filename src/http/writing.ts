@@ -1,7 +1,7 @@
 import type { Document } from "../document/document.js";
-import { stateOf, titleOf } from "../document/state.js";
+import { stateOf, titleOf } from "../document/state/state.js";
 import type { Values } from "../document/types.js";
-import { buildDoc } from "../document/values.js";
+import { buildDoc } from "../document/state/values.js";
 import { CannotChangeConstantError, PermissionError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { levelAccess } from "../permissions/check.js";

@@ -1,6 +1,6 @@
-import { nextFreeName, skipTakenNames } from "../db/counters.js";
+import { nextFreeName, skipTakenNames } from "../db/storage/counters.js";
 import type { Database } from "../db/database.js";
-import { loadColumns } from "../db/rows.js";
+import { loadColumns } from "../db/storage/rows.js";
 import type { Document } from "../document/document.js";
 import { MandatoryError, NameError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";

@@ -1,6 +1,6 @@
-import { MAX_COUNTER_DIGITS, nextFreeName, nextNumber, raiseCounter, revertSeries } from "../db/counters.js";
+import { MAX_COUNTER_DIGITS, nextFreeName, nextNumber, raiseCounter, revertSeries } from "../db/storage/counters.js";
 import type { Database } from "../db/database.js";
-import { selectRows } from "../db/select.js";
+import { selectRows } from "../db/query/select.js";
 import type { Document } from "../document/document.js";
 import { InvalidNamingSeriesError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
@@ -40,7 +40,7 @@ export async function nameFromParts(db: Database, parts: readonly Part[], meta?:
 
 export function partsOf(db: Database, pattern: string, doc?: Document): Part[] {
   let now: string | undefined;
-  const once = (): string => (now ??= db.runtime.clock.now());
+  const once = (): string => (now ??= db.host.clock.now());
   const field: FieldLookup = (fieldname) => {
     if (!doc || !fieldname) return undefined;
     return doc.meta.findColumn(fieldname) ? (doc.get(fieldname) ?? null) : (doc.get(fieldname) ?? undefined);

@@ -1,6 +1,6 @@
 import { ADMINISTRATOR, currentUser } from "../context.js";
-import type { Restriction } from "../db/filters.js";
-import { loadColumns } from "../db/rows.js";
+import type { Restriction } from "../db/query/filters.js";
+import { loadColumns } from "../db/storage/rows.js";
 import type { Document } from "../document/document.js";
 import { PermissionError, ValidationError } from "../errors.js";
 import { type DocPerm, PERMISSION_TYPES, type PermissionType } from "../meta/definition.js";

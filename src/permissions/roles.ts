@@ -1,5 +1,5 @@
 import { GUEST } from "../context.js";
-import { loadChildRows, loadRow } from "../db/rows.js";
+import { loadChildRows, loadRow } from "../db/storage/rows.js";
 import type { Runtime } from "../site/runtime.js";
 import { cstr } from "../utils/text.js";
 

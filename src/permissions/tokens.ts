@@ -1,6 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
-import { loadRow } from "../db/rows.js";
-import { findHash, replaceHash } from "../db/secrets.js";
+import { loadRow } from "../db/storage/rows.js";
+import { findHash, replaceHash } from "../db/storage/secrets.js";
 import { AuthenticationError } from "../errors.js";
 import type { Runtime } from "../site/runtime.js";
 import { cstr } from "../utils/text.js";

@@ -3,8 +3,8 @@ import { currentUser, within } from "../context.js";
 import type { Values } from "../document/types.js";
 import { ValidationError } from "../errors.js";
 import { isRecord, messageOf, show } from "../utils/text.js";
-import { resolveFunction } from "./modules.js";
-import { RedisQueue } from "./redis-queue.js";
+import { resolveFunction } from "../app/modules.js";
+import { parts } from "./parts.js";
 import type { Runtime } from "./runtime.js";
 
 /** A call of one of the app's functions, as it waits in a queue. */
@@ -14,16 +14,23 @@ export interface Job {
   readonly user: string;
 }
 
+/** A place outside this process where jobs wait for a worker. */
+export interface JobQueue {
+  /** Throws if the queue cannot be used at all. */
+  load(): Promise<unknown>;
+  add(job: Job): Promise<void>;
+  /** Starts to take jobs. The result stops that, once the running jobs are done. */
+  work(run: (job: Job) => Promise<void>, concurrency: number): Promise<() => Promise<void>>;
+  close(): Promise<void>;
+}
+
 /** A site's jobs: run one at a time in this process, or handed to Redis. */
 export class Jobs {
-  /** Absent for a database in memory too, which no worker could see. */
-  redis?: RedisQueue;
+  redis?: JobQueue;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly runtime: Runtime) {
-    const { identity, ephemeral } = runtime.db.driver;
-    const url = process.env.FRAPPINO_REDIS;
-    if (url && !ephemeral) this.redis = new RedisQueue(url, identity);
+    for (const part of parts) this.redis ??= part.queueOf?.(runtime);
   }
 
   /** Queues a job for after the commit. What can be wrong with it is refused now, while the caller can hear of it. */

@@ -1,9 +1,9 @@
 import { Database } from "../db/database.js";
-import type { Driver } from "../db/driver.js";
+import type { Driver } from "../db/connection/driver.js";
 import type { App, Registry } from "../hooks/registry.js";
 import type { Catalog } from "../meta/catalog.js";
 import type { Clock } from "../utils/clock.js";
-import type { LoadedApp } from "./app.js";
+import type { LoadedApp } from "../app/load.js";
 import { Cipher } from "./cipher.js";
 import { Jobs } from "./jobs.js";
 

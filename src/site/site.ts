@@ -1,15 +1,15 @@
 import { resolve } from "node:path";
 import type { DataSourceOptions } from "typeorm";
 import { openRuntimes, within } from "../context.js";
-import type { Driver } from "../db/driver.js";
-import { connect } from "../db/options.js";
+import type { Driver } from "../db/connection/driver.js";
+import { connect } from "../db/connection/options.js";
 import { checkFormat } from "../db/schema/format.js";
 import { migrate, type MigrateOptions, type MigrateResult } from "../db/schema/migrate.js";
 import { ConfigurationError } from "../errors.js";
 import { Clock, type ClockSource } from "../utils/clock.js";
 import { checkOptions } from "../utils/options.js";
-import { type AppOptions, loadApp, loadOrmconfig } from "./app.js";
-import { isFolder } from "./modules.js";
+import { type AppOptions, loadApp, loadOrmconfig } from "../app/load.js";
+import { isFolder } from "../app/modules.js";
 import { Runtime } from "./runtime.js";
 
 export interface SiteOptions extends AppOptions {

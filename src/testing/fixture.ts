@@ -1,10 +1,10 @@
 import { setOutside } from "../context.js";
-import { createScratch, emptyTables, noDatabase, type Scratch } from "../db/scratch.js";
-import type { DocOf } from "../document/typed.js";
+import { createScratch, emptyTables, noDatabase, type Scratch } from "./scratch.js";
+import type { DocOf } from "../document/doctype-types.js";
 import { ConfigurationError } from "../errors.js";
 import type { Handler } from "../hooks/define.js";
 import type { DocEvent } from "../hooks/lifecycle.js";
-import { frappe } from "../site/frappe.js";
+import { frappe } from "../api/frappe.js";
 import { openSite, type Site, SITE_OPTIONS, type SiteOptions } from "../site/site.js";
 import { checkFunction, checkOptions } from "../utils/options.js";
 

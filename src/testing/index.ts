@@ -1,3 +1,5 @@
+import "../mount.js";
+
 export { trace_assertions } from "./assertions.js";
 export { type TestSite, type TestSiteOptions, use_site } from "./fixture.js";
 export { format_trace } from "./timeline.js";

@@ -1,8 +1,9 @@
-import { context, within } from "../context.js";
-import type { Scope } from "../db/scope.js";
+import { context, type DatabaseEvent, within } from "../context.js";
+import type { Scope } from "../db/transaction/scope.js";
 import type { Document } from "../document/document.js";
-import { read, stateOf } from "../document/state.js";
-import { mask } from "../document/values.js";
+import { read, stateOf } from "../document/state/state.js";
+import { mask } from "../document/state/values.js";
+import type { HookObserver } from "../hooks/dispatch.js";
 import type { Listener } from "../hooks/registry.js";
 
 interface Placed {
@@ -60,12 +61,12 @@ export function firings({ events }: Trace): HookEvent[] {
 }
 
 /** Collects events, for itself and for any trace around it. */
-export class Tracer {
+export class Tracer implements HookObserver {
   readonly events: TraceEvent[] = [];
   isOpen = true;
-  private readonly outer = context().tracer;
+  private readonly outer = context().tracer as Tracer | undefined;
 
-  record(event: Omit<SqlEvent, keyof Placed> | Omit<TransactionEvent, keyof Placed>, scope?: Scope): void {
+  record(event: DatabaseEvent, scope?: Scope): void {
     this.add({ ...event, ...placeOf(scope) });
   }
 

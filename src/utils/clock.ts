@@ -1,5 +1,5 @@
 import { DateTime, IANAZone } from "luxon";
-import { findRuntime } from "../context.js";
+import { findHost } from "../context.js";
 import { ConfigurationError } from "../errors.js";
 import { show } from "./text.js";
 
@@ -105,5 +105,5 @@ const systemClock = new Clock();
 
 /** The clock of the current site, or the system's where there is none. */
 export function currentClock(): Clock {
-  return findRuntime()?.clock ?? systemClock;
+  return findHost()?.clock ?? systemClock;
 }

@@ -1,5 +1,5 @@
 import mysql from "mysql2/promise";
-import { createScratch } from "../../dist/db/scratch.js";
+import { createScratch } from "../../dist/testing/scratch.js";
 
 export const MYSQL_SERVER = process.env.FRAPPINO_TEST_MYSQL;
 

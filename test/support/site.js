@@ -1,5 +1,5 @@
 import { frappe, open_site } from "frappino";
-import { emptyTables } from "../../dist/db/scratch.js";
+import { emptyTables } from "../../dist/testing/scratch.js";
 import { mariadb, MYSQL_SERVER, sqlite } from "./databases.js";
 import { describeIf, ROOT } from "./needs.js";
 

@@ -2,7 +2,7 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { frappe } from "frappino";
 import { get_name_prefix } from "frappino/custom-naming";
-import { uniqueKey } from "../../dist/db/keys.js";
+import { uniqueKey } from "../../dist/db/storage/keys.js";
 
 const { flt, rounded, add_days, add_months, date_diff, get_datetime } = frappe.utils;
 

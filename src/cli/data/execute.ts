@@ -1,8 +1,8 @@
 import * as custom_naming from "../../custom-naming/index.js";
 import { ConfigurationError, ValidationError } from "../../errors.js";
 import type { AppFunction } from "../../hooks/registry.js";
-import { frappe } from "../../site/frappe.js";
-import { resolveFunction } from "../../site/modules.js";
+import { frappe } from "../../api/frappe.js";
+import { resolveFunction } from "../../app/modules.js";
 import { toList } from "../../utils/lists.js";
 import { isRecord, messageOf, show, suggest } from "../../utils/text.js";
 import { command, type SiteFlags, withSite } from "../command.js";

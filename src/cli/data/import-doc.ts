@@ -1,7 +1,7 @@
 import type { Values } from "../../document/types.js";
 import { LinkValidationError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
-import { frappe } from "../../site/frappe.js";
+import { frappe } from "../../api/frappe.js";
 import { readJsonFile } from "../../utils/json-file.js";
 import { cint } from "../../utils/numbers.js";
 import { isBlank, isRecord, show } from "../../utils/text.js";

@@ -1,7 +1,7 @@
 import type { Values } from "../../document/types.js";
 import { ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
-import { frappe } from "../../site/frappe.js";
+import { frappe } from "../../api/frappe.js";
 import { format_trace } from "../../testing/timeline.js";
 import { trace } from "../../testing/trace.js";
 import { messageOf, show } from "../../utils/text.js";

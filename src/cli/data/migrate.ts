@@ -1,4 +1,4 @@
-import { describeDuplicate } from "../../db/keys.js";
+import { describeDuplicate } from "../../db/storage/keys.js";
 import { command, type SiteFlags, withSite } from "../command.js";
 
 const MAX_WARNINGS = 20;

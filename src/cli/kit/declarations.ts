@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { relative, sep } from "node:path";
-import { membersOf } from "../../document/state.js";
+import { membersOf } from "../../document/state/state.js";
 import type { DocField } from "../../meta/definition.js";
 import { FIELD_TYPES } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
-import { classNameOf, type LoadedApp } from "../../site/app.js";
+import { classNameOf, type LoadedApp } from "../../app/load.js";
 import { cstr, scrub } from "../../utils/text.js";
 import { asKey } from "./files.js";
 

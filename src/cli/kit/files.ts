@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { ConfigurationError } from "../../errors.js";
-import { isFolder } from "../../site/modules.js";
+import { isFolder } from "../../app/modules.js";
 import type { SiteFlags } from "../command.js";
 
 /** Text by path from the app's root. */

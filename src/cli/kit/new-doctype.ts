@@ -10,7 +10,7 @@ import {
   parseDefinition,
 } from "../../meta/definition.js";
 import { findWarnings } from "../../meta/warnings.js";
-import { findDocTypes } from "../../site/discover.js";
+import { findDocTypes } from "../../app/discover.js";
 import { confirm } from "../../utils/confirm.js";
 import { cstr, messageOf, scrub } from "../../utils/text.js";
 import { collect, command, type SiteFlags } from "../command.js";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { ConfigurationError, DoesNotExistError } from "../../errors.js";
-import { entriesOf, findDocTypes } from "../../site/discover.js";
+import { entriesOf, findDocTypes } from "../../app/discover.js";
 import { scrub, show, suggest } from "../../utils/text.js";
 import { command, type SiteFlags } from "../command.js";
 import { rootOf } from "./files.js";

@@ -1,5 +1,5 @@
 import type { DocTypeDefinition } from "../../meta/definition.js";
-import { classNameOf } from "../../site/app.js";
+import { classNameOf } from "../../app/load.js";
 import { cstr, scrub } from "../../utils/text.js";
 import { STATUS } from "./design.js";
 import { asJson, asKey, type Files } from "./files.js";

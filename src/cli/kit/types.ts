@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ConfigurationError } from "../../errors.js";
-import { loadApp } from "../../site/app.js";
+import { loadApp } from "../../app/load.js";
 import { command, type SiteFlags } from "../command.js";
 import { declarations, GENERATED_MARK } from "./declarations.js";
 import { rootOf } from "./files.js";

@@ -3,7 +3,7 @@ import type { Document } from "../../document/document.js";
 import type { Values } from "../../document/types.js";
 import { ValidationError } from "../../errors.js";
 import { issueToken } from "../../permissions/tokens.js";
-import { frappe } from "../../site/frappe.js";
+import { frappe } from "../../api/frappe.js";
 import { nameKey, show, suggest } from "../../utils/text.js";
 import { collect, command, migrateIfBehind, type SiteFlags, withSite } from "../command.js";
 

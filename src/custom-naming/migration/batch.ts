@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { LinkCounts, Move } from "../../db/moves.js";
+import type { LinkCounts, Move } from "../../document/rename/rewrite.js";
 import type { Document } from "../../document/document.js";
-import { loadDocs } from "../../document/load.js";
-import { afterRename, beforeRename, moveNames, refuseTaken } from "../../document/move.js";
-import { stateOf } from "../../document/state.js";
+import { loadDocs } from "../../document/reading/load.js";
+import { afterRename, beforeRename, moveNames, refuseTaken } from "../../document/rename/steps.js";
+import { stateOf } from "../../document/state/state.js";
 import { DatabaseConnectionError, MigrationError, UnknownOutcomeError } from "../../errors.js";
 import { chunks } from "../../utils/lists.js";
 import { failedOutcome, goneOutcome, renamedOutcome } from "./report.js";

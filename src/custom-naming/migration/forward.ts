@@ -1,6 +1,6 @@
-import { formatName, raiseCounters } from "../../db/counters.js";
-import { findHolders, type Move } from "../../db/moves.js";
-import { loadDocs } from "../../document/load.js";
+import { formatName, raiseCounters } from "../../db/storage/counters.js";
+import { findHolders, type Move } from "../../document/rename/rewrite.js";
+import { loadDocs } from "../../document/reading/load.js";
 import { chunks } from "../../utils/lists.js";
 import { nameKey } from "../../utils/text.js";
 import { counterOf, partyPrefix } from "../party.js";

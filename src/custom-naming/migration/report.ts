@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { addCounts, type LinkCounts, type Move } from "../../db/moves.js";
+import { addCounts, type LinkCounts, type Move } from "../../document/rename/rewrite.js";
 import { MigrationError } from "../../errors.js";
 import type { Runtime } from "../../site/runtime.js";
 import { messageOf, show } from "../../utils/text.js";

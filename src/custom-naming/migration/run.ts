@@ -1,11 +1,11 @@
-import { currentRuntime } from "../../context.js";
+import { currentRuntime } from "../../site/current.js";
 import type { Database } from "../../db/database.js";
-import type { Release } from "../../db/driver.js";
-import { Journal } from "../../db/journal.js";
-import { countLinks, unknownTables, withLinkIndexes } from "../../db/link-scan.js";
-import { bindName } from "../../db/rows.js";
+import type { Release } from "../../db/connection/driver.js";
+import { Journal } from "./journal.js";
+import { countLinks, unknownTables, withLinkIndexes } from "./link-scan.js";
+import { bindName } from "../../db/storage/rows.js";
 import { migrate } from "../../db/schema/migrate.js";
-import { Worklist } from "../../db/worklist.js";
+import { Worklist } from "./worklist.js";
 import { MigrationError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";

@@ -1,6 +1,6 @@
-import { highestInUse, readCounters } from "../../db/counters.js";
-import { columnPages } from "../../db/pages.js";
-import { selectRows } from "../../db/select.js";
+import { highestInUse, readCounters } from "../../db/storage/counters.js";
+import { columnPages } from "../../db/query/pages.js";
+import { selectRows } from "../../db/query/select.js";
 import type { Runtime } from "../../site/runtime.js";
 import { cstr, nameKey } from "../../utils/text.js";
 import { parseId } from "../party.js";

@@ -1,5 +1,5 @@
-import type { Journal } from "../../db/journal.js";
-import type { DuplicateGroup, Worklist } from "../../db/worklist.js";
+import type { Journal } from "./journal.js";
+import type { DuplicateGroup, Worklist } from "./worklist.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";
 import type { Party } from "../party.js";

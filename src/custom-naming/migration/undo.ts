@@ -1,8 +1,8 @@
-import type { JournalEntry } from "../../db/journal.js";
-import type { Move } from "../../db/moves.js";
+import type { JournalEntry } from "./journal.js";
+import type { Move } from "../../document/rename/rewrite.js";
 import type { Document } from "../../document/document.js";
-import { loadDocs } from "../../document/load.js";
-import { refuseTaken } from "../../document/move.js";
+import { loadDocs } from "../../document/reading/load.js";
+import { refuseTaken } from "../../document/rename/steps.js";
 import { MigrationError } from "../../errors.js";
 import { renameBatch } from "./batch.js";
 import { failedOutcome, goneOutcome, renamedOutcome } from "./report.js";

@@ -4,7 +4,7 @@ import type { Database } from "../database.js";
 /** The app's own TypeORM entities that have no table yet. Existing ones are the app's to migrate. */
 export function missingEntities(db: Database, existing: ReadonlyMap<string, unknown>): EntityMetadata[] {
   return db.driver.dataSource.entityMetadatas.filter(({ tableName, tableType, synchronize }) => {
-    const isDocType = tableName.startsWith("tab") && db.runtime.catalog.find(tableName.slice(3));
+    const isDocType = tableName.startsWith("tab") && db.host.catalog.find(tableName.slice(3));
     return (
       synchronize && tableType !== "view" && tableType !== "entity-child" && !existing.has(tableName) && !isDocType
     );

@@ -2,8 +2,8 @@ import type { Column } from "../../meta/column.js";
 import type { Value } from "../../meta/field-types.js";
 import { cstr, show } from "../../utils/text.js";
 import type { Database } from "../database.js";
-import { quote } from "../driver.js";
-import { pages } from "../pages.js";
+import { quote } from "../connection/driver.js";
+import { pages } from "../query/pages.js";
 import type { ColumnSpec, IndexSpec, TableSpec } from "./tables.js";
 
 /** The texts that convert to each kind and back without losing anything. A leading zero would be lost. */

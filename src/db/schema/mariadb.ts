@@ -1,7 +1,7 @@
 import { QueryTimeoutError } from "../../errors.js";
 import { entry } from "../../utils/lists.js";
 import { cstr, shorten } from "../../utils/text.js";
-import { quote } from "../driver.js";
+import { quote } from "../connection/driver.js";
 import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
 
 const MAX_ROW_BYTES = 65_535;

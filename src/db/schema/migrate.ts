@@ -1,5 +1,5 @@
 import type { Database } from "../database.js";
-import { type Duplicate, refreshKeys } from "../keys.js";
+import { type Duplicate, refreshKeys } from "../storage/keys.js";
 import { createEntityTables, missingEntities } from "./entities.js";
 import { checkFormat, FORMAT_VERSION } from "./format.js";
 import { planChanges, type SchemaChange } from "./plan.js";
@@ -26,7 +26,7 @@ export async function migrate(db: Database, { dry_run }: MigrateOptions): Promis
   if (changes.length > 0) changes = await db.transaction(() => db.dialect.schema.exclusively(db, () => sync(db, true)));
 
   const duplicates: Duplicate[][] = [];
-  for (const meta of db.runtime.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
+  for (const meta of db.host.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
   db.wrote("*");
   return { changes, duplicates: duplicates.flat() };
 }
@@ -34,7 +34,7 @@ export async function migrate(db: Database, { dry_run }: MigrateOptions): Promis
 async function sync(db: Database, apply: boolean): Promise<SchemaChange[]> {
   const version = await checkFormat(db);
   const existing = await db.dialect.schema.describe(db);
-  const tables = [...SYSTEM_TABLES, ...db.runtime.catalog.all.filter((meta) => meta.hasTable).map(tableOf)];
+  const tables = [...SYSTEM_TABLES, ...db.host.catalog.all.filter((meta) => meta.hasTable).map(tableOf)];
   const changes = await planChanges(db, tables, existing);
   if (version < FORMAT_VERSION) {
     const sql = [`INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`];

@@ -1,6 +1,6 @@
 import { MigrationError } from "../../errors.js";
 import type { Database } from "../database.js";
-import { KEY_PREFIX, quote } from "../driver.js";
+import { KEY_PREFIX, quote } from "../connection/driver.js";
 import { findLoss, findRepeat } from "./losses.js";
 import type { ColumnSpec, ExistingTable, IndexSpec, TableSpec } from "./tables.js";
 

@@ -1,6 +1,6 @@
 import { entry } from "../../utils/lists.js";
 import { cstr } from "../../utils/text.js";
-import { quote } from "../driver.js";
+import { quote } from "../connection/driver.js";
 import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
 
 const MAX_COLUMNS = 2000;

@@ -1,9 +1,9 @@
 import type { Column } from "../../meta/column.js";
 import type { Value } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
-import { SERIES_KEY_LENGTH } from "../counters.js";
+import { SERIES_KEY_LENGTH } from "../storage/counters.js";
 import type { Database } from "../database.js";
-import { KEY_LENGTH, keyColumn } from "../keys.js";
+import { KEY_LENGTH, keyColumn } from "../storage/keys.js";
 
 export interface ColumnSpec {
   readonly name: string;

@@ -1,5 +1,5 @@
 import type { Document } from "../../document/document.js";
-import { frappe } from "../../site/frappe.js";
+import { frappe } from "../../api/frappe.js";
 import type { Runtime } from "../../site/runtime.js";
 
 const RACERS = 50;

@@ -1,0 +1,137 @@
+import { join, relative } from "node:path";
+import type { DataSourceOptions } from "typeorm";
+import { Document } from "../document/document.js";
+import { ConfigurationError } from "../errors.js";
+import { type DocumentClass, HOOK_KEYS, type Hooks } from "../hooks/define.js";
+import { type App, isController, Registry } from "../hooks/registry.js";
+import { BUILTIN_DOCTYPES } from "../meta/builtin/index.js";
+import { Catalog } from "../meta/catalog.js";
+import { addFields, listSetters, setProperty } from "../meta/customize.js";
+import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
+import { findWarnings } from "../meta/warnings.js";
+import { parts } from "../site/parts.js";
+import { toList } from "../utils/lists.js";
+import { checkOptions } from "../utils/options.js";
+import { cstr, isRecord, show, suggest } from "../utils/text.js";
+import { findDocTypes, type Found } from "./discover.js";
+import { findScript, importScript, resolvePath } from "./modules.js";
+
+export interface AppOptions {
+  /** Folders of DocTypes, or definitions, instead of those that `root` holds. */
+  doctypes?: string | readonly (string | DocTypeDefinition)[];
+  /** Hooks, or several apps' hooks in order, instead of `hooks.ts`. */
+  hooks?: Hooks | readonly Hooks[];
+}
+
+/** All of a site that needs no database. */
+export interface LoadedApp {
+  readonly root: string;
+  readonly apps: readonly App[];
+  /** The app's own DocTypes, before any customisation. */
+  readonly found: readonly Found[];
+  readonly catalog: Catalog;
+  readonly hooks: Registry;
+  readonly warnings: readonly string[];
+}
+
+const BY_DOCTYPE = ["override_doctype_class", "extend_doctype_class", "doc_events", "custom_fields"] as const;
+
+export async function loadApp(root: string, options: AppOptions): Promise<LoadedApp> {
+  const found = findDocTypes(root, options.doctypes === undefined ? undefined : toList(options.doctypes));
+  const definitions = new Map<string, Definition>();
+  for (const json of BUILTIN_DOCTYPES) definitions.set(json.name, parseDefinition(json, json.name));
+  for (const { definition } of found) definitions.set(definition.name, definition);
+
+  // The root's hooks.ts was written for the root's DocTypes, which the caller may have replaced.
+  const skipped: string[] | undefined = options.doctypes !== undefined && options.hooks === undefined ? [] : undefined;
+  const apps = (await findApps(root, options.hooks)).map((app) => checkApp(app, definitions, skipped));
+  for (const app of apps) customize(definitions, app);
+
+  const catalog = new Catalog([...definitions.values()]);
+  const classes = new Map<string, DocumentClass>(catalog.all.map((meta) => [meta.name, Document]));
+  for (const { definition, script } of found) {
+    if (script) classes.set(definition.name, await loadController(root, script, definition.name));
+  }
+  for (const meta of catalog.all.filter(({ name }) => classes.get(name) === Document)) {
+    for (const part of parts)
+      classes.set(meta.name, (await part.controllerOf?.(meta)) ?? classes.get(meta.name) ?? Document);
+  }
+  const hooks = new Registry(classes, (path) => resolvePath(root, path));
+  await hooks.install(apps);
+  return { root, apps, found, catalog, hooks, warnings: [...(skipped ?? []), ...findWarnings(catalog)] };
+}
+
+async function findApps(root: string, given: AppOptions["hooks"]): Promise<App[]> {
+  const file = given === undefined ? findScript(join(root, "hooks")) : undefined;
+  const exports = file ? await importScript(root, file) : undefined;
+  if (file && !exports?.default)
+    throw new ConfigurationError(`${relative(root, file)} must end in: export default define_hooks({ ... }).`);
+  const list = toList(given ?? (exports?.default as AppOptions["hooks"]));
+  const source = file ? relative(root, file) : "hooks";
+  return list.map((hooks, index) => ({
+    hooks,
+    label: hooks?.app_name ?? (list.length > 1 ? `${source}[${index}]` : source),
+  }));
+}
+
+/** Refuses hooks that would never run. With `skipped`, those of unknown DocTypes are noted there and left out. */
+function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Definition>, skipped?: string[]): App {
+  checkOptions(label, hooks, [...HOOK_KEYS, ...parts.flatMap((part) => part.hookKeys ?? [])], ConfigurationError);
+  const isKnown = (key: string, doctype: string): boolean => {
+    if (definitions.has(doctype) || (doctype === "*" && key === "doc_events")) return true;
+    const problem = `${label}: ${key} names the DocType ${show(doctype)}, which is not installed.${suggest(doctype, definitions.keys())}`;
+    if (!skipped) throw new ConfigurationError(problem);
+    skipped.push(problem);
+    return false;
+  };
+  const checked: Record<string, unknown> = { ...hooks };
+  for (const key of BY_DOCTYPE) {
+    const entries = hooks[key] ?? {};
+    if (!isRecord(entries))
+      throw new ConfigurationError(`${label}: ${key} must be an object with a key for each DocType.`);
+    checked[key] = Object.fromEntries(Object.entries(entries).filter(([doctype]) => isKnown(key, doctype)));
+  }
+  checked.property_setters = listSetters(hooks.property_setters).filter(({ doctype }) =>
+    isKnown("property_setters", cstr(doctype)),
+  );
+  return { label, hooks: checked };
+}
+
+function customize(definitions: Map<string, Definition>, { label, hooks }: App): void {
+  const change = (doctype: string, apply: (definition: Definition) => Definition): void => {
+    definitions.set(doctype, apply(definitions.get(doctype) as Definition));
+  };
+  for (const [doctype, fields] of Object.entries(hooks.custom_fields ?? {})) {
+    change(doctype, (definition) => addFields(definition, fields, `${label}: custom_fields.${doctype}`));
+  }
+  for (const setter of listSetters(hooks.property_setters)) {
+    change(cstr(setter.doctype), (definition) =>
+      setProperty(definition, setter, `${label}: property_setters.${setter.doctype}`),
+    );
+  }
+}
+
+export function classNameOf(doctype: string): string {
+  return doctype.replace(/[ -]/g, "");
+}
+
+/** The class named like the DocType, else the default export, else the only controller in the file. */
+async function loadController(root: string, file: string, doctype: string): Promise<DocumentClass> {
+  const exports = await importScript(root, file);
+  const className = classNameOf(doctype);
+  const all = [...new Set(Object.values(exports).filter(isController))];
+  const Class = [exports[className], exports.default, all.length === 1 ? all[0] : undefined].find(isController);
+  if (Class) return Class;
+  throw new ConfigurationError(
+    `${relative(root, file)} must export a class ${className} that extends Document, from the same copy of frappino as the site.`,
+  );
+}
+
+export async function loadOrmconfig(root: string): Promise<DataSourceOptions | undefined> {
+  const file = findScript(join(root, "ormconfig"));
+  const config = file && (await importScript(root, file)).default;
+  if (file && !isRecord(config))
+    throw new ConfigurationError(`${relative(root, file)} must export TypeORM's options as its default.`);
+  // Either the options, or a DataSource made from them.
+  return isRecord(config) ? ((config.options ?? config) as DataSourceOptions) : undefined;
+}

@@ -1,0 +1,96 @@
+import type { DataSource, QueryRunner } from "typeorm";
+import { DuplicateEntryError, type FrappeError, UniqueValidationError } from "../../errors.js";
+import type { Value } from "../../meta/field-types.js";
+import type { SchemaDialect } from "../schema/tables.js";
+
+export type Row = Record<string, Value>;
+export type Parameter = Value | bigint | Uint8Array;
+export type Awaitable<T> = T | Promise<T>;
+
+export interface Result {
+  readonly rows: Row[];
+  readonly affected: number;
+}
+
+/** One connection, held by a TypeORM QueryRunner. Its methods throw the driver's own errors. */
+export interface Connection {
+  readonly runner: QueryRunner;
+  begin(): Awaitable<unknown>;
+  /** Runs one statement. With `reuse` it stays prepared, which pays only for SQL whose text recurs. */
+  execute(sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result>;
+  /** Whether the database has ended the transaction by itself, after an error. */
+  lostTransaction(): boolean;
+  release(broken: boolean): void;
+}
+
+/** What MariaDB and SQLite spell differently. */
+export interface Dialect {
+  readonly lock: Record<Lock, string>;
+  /** Follows an INSERT, and precedes the assignments for a row whose `key` exists. */
+  onConflict(key: string): string;
+  /** In those assignments: the value that was to be inserted. */
+  inserted(column: string): string;
+  greatest(a: string, b: string): string;
+  /** A number as text of at least `digits` digits. */
+  padded(number: string, digits: number): string;
+  isDigits(text: string): string;
+  characters(text: string): string;
+  /** A whole number in the form that the driver binds as one. */
+  integer(value: number): Parameter;
+  readonly schema: SchemaDialect;
+}
+
+export type Lock = "update" | "share";
+
+export interface Driver {
+  readonly dialect: Dialect;
+  readonly dataSource: DataSource;
+  /** Whether the data ends with the process. */
+  readonly ephemeral: boolean;
+  /** The same in all processes that use this database. */
+  readonly identity: string;
+  /** Seconds to wait for a lock. */
+  readonly lockTimeout: number;
+  acquire(): Awaitable<Connection>;
+  /** frappino's error for one of the driver's; any other error comes back as it is. */
+  translate(error: unknown): unknown;
+  /** Takes a lock for all processes, which ends with this one at the latest. Gives nothing if it is held. */
+  claim(name: string): Promise<Release | undefined>;
+  close(): Promise<void>;
+}
+
+export type Release = () => Awaitable<unknown>;
+
+/** Backticks on both databases: SQLite would read an unknown "name" in double quotes as text. */
+export function quote(identifier: string): string {
+  return `\`${identifier.replaceAll("`", "``")}\``;
+}
+
+export function placeholders(count: number): string {
+  return `(${"?, ".repeat(count - 1)}?)`;
+}
+
+/** How many values one statement may bind: SQLite takes 32,766. */
+export const MAX_PARAMETERS = 30_000;
+
+export const KEY_PREFIX = "_key_";
+
+const violatedColumns = new WeakMap<object, string>();
+
+/** The error for a broken unique index on `column`. */
+export function uniqueViolation(column: string, message: string, cause: unknown): FrappeError {
+  const Violation = column === "name" || column.startsWith(KEY_PREFIX) ? DuplicateEntryError : UniqueValidationError;
+  const error = new Violation(message, { cause });
+  violatedColumns.set(error, column);
+  return error;
+}
+
+/** The column whose unique index caused the error, if one did. */
+export function violatedColumn(error: unknown): string | undefined {
+  return error instanceof Error ? violatedColumns.get(error) : undefined;
+}
+
+/** The driver's error inside one of TypeORM's. */
+export function driverError(error: unknown): Error & { code?: string; errno?: number; fatal?: boolean } {
+  return (error as { driverError?: Error } | null)?.driverError ?? (error as Error);
+}

@@ -1,0 +1,45 @@
+import { deleteRows, loadChildRows } from "../../db/storage/rows.js";
+import { ValidationError } from "../../errors.js";
+import type { Runtime } from "../../site/runtime.js";
+import { cstr, isBlank, scrub, show } from "../../utils/text.js";
+import { insertRecord } from "./records.js";
+
+const DOCTYPE = "DefaultValue";
+/** As in Frappe, a default is a row whose parent is the user, under this parenttype. */
+const PARENTTYPE = "__default";
+
+/** A user's defaults by scrubbed key: "Company" and "company" are one key. */
+export function userDefaults({ db, catalog }: Runtime, user: string): Promise<ReadonlyMap<string, string>> {
+  return db.cache.get(`defaults:${user}`, [DOCTYPE], async () => {
+    const rows = await loadChildRows(db, catalog.get(DOCTYPE), PARENTTYPE, user);
+    return new Map(rows.map((row) => [scrub(cstr(row.defkey)), cstr(row.defvalue)]));
+  });
+}
+
+export function defaultKey(key: unknown): string {
+  if (typeof key !== "string" || isBlank(key)) throw new ValidationError(`${show(key)} is no key for a default.`);
+  return scrub(key);
+}
+
+/** Sets a default; null or "" removes it. */
+export async function setUserDefault(runtime: Runtime, key: string, value: unknown, user: string): Promise<void> {
+  const meta = runtime.catalog.get(DOCTYPE);
+  const scrubbed = defaultKey(key);
+  if (value === undefined) throw new ValidationError(`The default for "${key}" is undefined. Pass null to remove it.`);
+  const values = {
+    parent: user,
+    parenttype: PARENTTYPE,
+    parentfield: "system_defaults",
+    defkey: key,
+    defvalue: value as string,
+  };
+  for (const [name, each] of Object.entries(values)) meta.column(name).check(each, () => `The default for "${key}"`);
+
+  const rows = await loadChildRows(runtime.db, meta, PARENTTYPE, user);
+  await deleteRows(
+    runtime.db,
+    meta,
+    rows.filter((row) => scrub(cstr(row.defkey)) === scrubbed).map((row) => row.name),
+  );
+  if (!isBlank(value)) await insertRecord(runtime, DOCTYPE, values);
+}
