@@ -14,9 +14,18 @@ export type DatabaseEvent =
   | { readonly type: "sql"; readonly sql: string; readonly values: readonly unknown[] }
   | { readonly type: "begin" | "savepoint" | "release" | "commit" | "rollback" };
 
+/** Something beside hooks and statements that a trace shows. */
+export interface Note {
+  /** A `msgprint`, a slip that is no error, a job that is queued or starts, or a callback that runs after the commit. */
+  readonly type: "message" | "warning" | "job" | "after_commit";
+  /** Plain text. */
+  readonly text: string;
+}
+
 /** Hears what the database does. */
 export interface Observer {
   record(event: DatabaseEvent, scope?: Scope): void;
+  note(note: Note): void;
 }
 
 /** What follows a call through every `await`: its site, user, transaction and tracer. */

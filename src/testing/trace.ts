@@ -1,4 +1,4 @@
-import { context, type DatabaseEvent, within } from "../context.js";
+import { context, type DatabaseEvent, type Note, within } from "../context.js";
 import type { Scope } from "../db/transaction/scope.js";
 import type { Document } from "../document/document.js";
 import { read, stateOf } from "../document/state/state.js";
@@ -43,9 +43,16 @@ export interface TransactionEvent extends Placed {
 
 export type TraceEvent = HookEvent | SqlEvent | TransactionEvent;
 
+/** A note, with the number of events that came before it. */
+export interface TraceNote extends Note {
+  readonly after: number;
+}
+
 /** What happened while a function ran, and how it ended. */
 export interface Trace<T = unknown> {
   readonly events: readonly TraceEvent[];
+  /** Messages, warnings, jobs and `after_commit` callbacks. */
+  readonly notes?: readonly TraceNote[];
   /** What the function returned, unless it threw. */
   readonly result?: T;
   /** What the function threw. */
@@ -63,11 +70,17 @@ export function firings({ events }: Trace): HookEvent[] {
 /** Collects events, for itself and for any trace around it. */
 export class Tracer implements HookObserver {
   readonly events: TraceEvent[] = [];
+  readonly notes: TraceNote[] = [];
   isOpen = true;
   private readonly outer = context().tracer as Tracer | undefined;
 
   record(event: DatabaseEvent, scope?: Scope): void {
     this.add({ ...event, ...placeOf(scope) });
+  }
+
+  note(note: Note): void {
+    if (this.isOpen) this.notes.push({ ...note, after: this.events.length });
+    this.outer?.note(note);
   }
 
   /** Records a hook's start, and returns the function to call at its end. */
@@ -140,9 +153,9 @@ function fieldValues(
 export async function trace<T>(fn: () => T | Promise<T>): Promise<Trace<T>> {
   const tracer = new Tracer();
   try {
-    return { events: tracer.events, result: await within({ tracer }, fn) };
+    return { events: tracer.events, notes: tracer.notes, result: await within({ tracer }, fn) };
   } catch (error) {
-    return { events: tracer.events, error };
+    return { events: tracer.events, notes: tracer.notes, error };
   } finally {
     tracer.isOpen = false;
   }
