@@ -1,19 +1,28 @@
 import "../mount.js";
+import { once } from "node:events";
 import { Command, InvalidArgumentError } from "commander";
 import { open_site, type Site, type SiteOptions } from "../site/site.js";
+import { messageOf } from "../utils/text.js";
+import { print, printWarnings, warn } from "./output.js";
+
+/** Whether `--watch` started this process. Processes that the app starts are not to think so too. */
+const IS_WATCHED = Boolean(process.env.FRAPPINO_WATCHED && process.send);
+delete process.env.FRAPPINO_WATCHED;
 
 /** The options that every command takes. */
 export interface SiteFlags {
   root?: string;
   db?: string;
+  site?: string;
 }
 
-/** A command with `--root`, `--db`, and an example in its help. */
+/** A command with `--root`, `--db`, `--site`, and an example in its help. */
 export function command(name: string, description: string, example: string): Command {
   return new Command(name)
     .description(description)
     .option("--root <folder>", "the app's folder (default: the current one)")
     .option("--db <url>", "sqlite:PATH, sqlite::memory: or mysql://user:password@host:port/database")
+    .option("--site <folder>", "a Frappe site's folder in its bench, such as sites/shop.local")
     .addHelpText("after", `\nExample:\n  frappino ${example}`);
 }
 
@@ -27,18 +36,28 @@ export function wholeNumber(least: number, most = Infinity): (text: string) => n
   };
 }
 
-/** Opens the site that the flags choose, runs `fn` in it, and closes it. */
-export async function withSite<T>(
-  { root, db }: SiteFlags,
-  fn: (site: Site) => Promise<T>,
-  options?: SiteOptions,
-): Promise<T> {
-  const site = await open_site({ root, db, ...options });
+/** Opens the site that the flags choose, prints its warnings, runs `fn` in it, and closes it. */
+export async function withSite<T>(flags: SiteFlags, fn: (site: Site) => Promise<T>, options?: SiteOptions): Promise<T> {
+  const { root, db } = flags;
+  const site = await open_site({ root, db, ...(flags.site !== undefined && { site: flags.site }), ...options });
   try {
+    printWarnings(site.warnings);
+    if (IS_WATCHED) await takeOver(site);
     return await site.run(() => fn(site));
   } finally {
     await site.close();
   }
+}
+
+/** Under `--watch`: regenerates the types, and waits until the process of the last version has ended. */
+async function takeOver(site: Site): Promise<void> {
+  const { syncTypes } = await import("./kit/types.js");
+  await syncTypes(site.runtime.root).catch((error: unknown) => warn(`Warning: ${messageOf(error)}`));
+  const giveUp = (): never => process.exit();
+  if (!process.connected) giveUp();
+  process.on("disconnect", giveUp).send?.("loaded");
+  await once(process, "message");
+  process.off("disconnect", giveUp);
 }
 
 /** Migrates if the tables are behind the DocTypes. A site that is up to date is spared the search for missing keys. */
@@ -56,10 +75,13 @@ export function collect(value: string, earlier: string[] = []): string[] {
 export function untilSignal(ready: string): Promise<void> {
   return new Promise((resolve) => {
     const stop = (): void => {
-      process.off("SIGTERM", stop).off("SIGINT", stop);
+      process.off("SIGTERM", stop).off("SIGINT", stop).off("disconnect", stop);
       resolve();
     };
     process.on("SIGTERM", stop).on("SIGINT", stop);
-    console.log(ready);
+    print(ready);
+    if (!IS_WATCHED) return;
+    if (process.connected) process.on("disconnect", stop).send?.(ready);
+    else stop();
   });
 }

@@ -1,32 +1,29 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { messageOf } from "../utils/text.js";
-import { DATA_COMMANDS } from "./data/index.js";
-import { demoCommand } from "./demo.js";
-import { KIT_COMMANDS } from "./kit/index.js";
-import { SERVER_COMMANDS } from "./server/index.js";
-
-const GROUPS = {
-  "Look around:": [demoCommand],
-  "Write an app:": KIT_COMMANDS,
-  "Work with data:": DATA_COMMANDS,
-  "Serve:": SERVER_COMMANDS,
-};
+import { COMMANDS } from "./commands.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
 const program = new Command("frappino").description(description).version(version);
-for (const [heading, commands] of Object.entries(GROUPS)) {
-  for (const command of commands) program.addCommand(command.helpGroup(heading));
-}
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
+// An app's frame can lie below many of the framework's.
+Error.stackTraceLimit = 40;
+
 try {
+  const [first, second] = process.argv.slice(2).filter((word) => word !== "--");
+  const chosen = first === "help" ? second : first;
+  for (const [heading, entries] of Object.entries(COMMANDS)) {
+    for (const [name, summary, load] of entries) {
+      const command = name === chosen ? await load() : new Command(name);
+      program.addCommand(command.summary(summary).helpGroup(heading));
+    }
+  }
   await program.parseAsync();
 } catch (error) {
-  console.error(error instanceof Error ? `${error.name}: ${error.message}` : messageOf(error));
+  (await import("./output.js")).printError(error);
   process.exitCode = 1;
 }

@@ -6,6 +6,7 @@ import { resolveFunction } from "../../app/modules.js";
 import { toList } from "../../utils/lists.js";
 import { isRecord, messageOf, show, suggest } from "../../utils/text.js";
 import { command, type SiteFlags, withSite } from "../command.js";
+import { print } from "../output.js";
 
 interface Flags extends SiteFlags {
   args?: string;
@@ -24,7 +25,7 @@ export const executeCommand = command(
     const args = [...toList(parse("--args", flags.args)), ...toList(parse("--kwargs", flags.kwargs))];
     await withSite(flags, async ({ runtime }) => {
       const result = await (findBuiltIn(path) ?? (await resolveFunction(runtime.root, path)))(...args);
-      if (result !== undefined) console.log(typeof result === "string" ? result : JSON.stringify(result, null, 2));
+      if (result !== undefined) print(typeof result === "string" ? result : JSON.stringify(result, null, 2));
       if (path.endsWith(".run_migration") && isRecord(result) && result.failed) process.exitCode = 1;
     });
   });

@@ -6,6 +6,7 @@ import { format_trace } from "../../testing/timeline.js";
 import { trace } from "../../testing/trace.js";
 import { messageOf, show } from "../../utils/text.js";
 import { command, migrateIfBehind, type SiteFlags, withSite } from "../command.js";
+import { print } from "../output.js";
 
 export const insertCommand = command(
   "insert",
@@ -20,9 +21,9 @@ export const insertCommand = command(
       const doc = frappe.get_doc({ ...parsePairs(frappe.get_meta(doctype), pairs), doctype });
       await migrateIfBehind(site);
       const traced = await trace(() => doc.insert());
-      if (flags.trace) console.log(format_trace(traced));
+      if (flags.trace) print(format_trace(traced));
       if ("error" in traced) throw traced.error;
-      console.log(String(doc.name));
+      print(String(doc.name));
     }),
   );
 

@@ -1,0 +1,48 @@
+import { isAbsolute, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { DataError, FrappeError } from "../errors.js";
+import { messageOf } from "../utils/text.js";
+
+const MAX_WARNINGS = 20;
+const MAX_PLACES = 5;
+const OWN_CODE = fileURLToPath(new URL("..", import.meta.url));
+
+const printable = (text: string): string =>
+  text.replace(/[^\P{Cc}\n\t]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
+
+/** Prints a result. Stored text can hold control characters, which a terminal would obey. */
+export function print(text: string): void {
+  console.log(printable(text));
+}
+
+/** As `print`, to stderr. */
+export function warn(text: string): void {
+  console.error(printable(text));
+}
+
+/** Prints the first of an app's warnings. */
+export function printWarnings(warnings: readonly string[]): void {
+  for (const warning of warnings.slice(0, MAX_WARNINGS)) warn(`Warning: ${warning}`);
+  if (warnings.length > MAX_WARNINGS) warn(`\`frappino check\` lists ${warnings.length - MAX_WARNINGS} more.`);
+}
+
+/** Prints an error with the lines of the app that led to it. A refusal is the app at work, and needs no place. */
+export function printError(error: unknown): void {
+  const isRefusal = error instanceof FrappeError && error.http_status_code < 500 && !(error instanceof DataError);
+  const places = isRefusal ? [] : [...new Set(placesOf(error))].slice(0, MAX_PLACES);
+  const headline = error instanceof Error ? `${error.name}: ${error.message}` : messageOf(error);
+  warn([headline, ...places.map((place) => `    at ${place}`)].join("\n"));
+}
+
+function placesOf(error: unknown, depth = 0): string[] {
+  if (!(error instanceof Error) || depth > 5) return [];
+  const frames = (error.stack ?? "").replace(error.message, "").split("\n");
+  const own = frames.flatMap((frame) => {
+    const [, caller, source = "", position] = /^\s+at (?:async )?(?:(.*?) \()?(.*):(\d+:\d+)\)?$/.exec(frame) ?? [];
+    const file = source.startsWith("file:") ? fileURLToPath(source) : source;
+    if (!isAbsolute(file) || file.startsWith(OWN_CODE) || /[\\/]node_modules[\\/]/.test(file)) return [];
+    const place = `${relative(".", file)}:${position}`;
+    return [caller && !caller.includes("<anonymous>") ? `${caller} (${place})` : place];
+  });
+  return [...placesOf(error.cause, depth + 1), ...own];
+}
