@@ -1,34 +1,51 @@
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import type * as BullMQ from "bullmq";
 import type * as IORedis from "ioredis";
 import { ConfigurationError } from "../errors.js";
-import { messageOf } from "../utils/text.js";
-import type { Job, JobQueue } from "../site/jobs.js";
+import type { AppFunction } from "../hooks/registry.js";
+import type { QueueName } from "../site/jobs-options.js";
+import { type Job, type JobQueue, type Jobs, nameOf, NotBegun } from "../site/jobs.js";
 import type { Runtime } from "../site/runtime.js";
+import { messageOf } from "../utils/text.js";
 
 const TIMEOUT_MS = 3000;
+/** How long Redis is left alone after it did not answer, so that the next jobs do not wait for it too. */
+const REST_MS = 5000;
+/** How long a job that Redis may or may not have is offered again. */
+const DOUBT_MS = 30_000;
+const RETRY_MS = 1000;
 const FAILURES_KEPT = 1000;
+const RUNS_REMEMBERED = 10_000;
 
 /** The queue that FRAPPINO_REDIS names. A database in memory has none, since no worker could see it. */
-export function redisQueueOf({ db: { driver } }: Runtime): JobQueue | undefined {
+export function redisQueueOf(runtime: Runtime): JobQueue | undefined {
   const url = process.env.FRAPPINO_REDIS;
-  return url && !driver.ephemeral ? new RedisQueue(url, driver.identity) : undefined;
+  return url && !runtime.db.driver.ephemeral ? new RedisQueue(url, runtime) : undefined;
 }
 
-/** One site's BullMQ queue. The libraries are optional, and loaded on first use. */
+interface Producer {
+  readonly client: IORedis.Redis;
+  readonly ready: Promise<unknown>;
+  readonly queues: Partial<Record<QueueName, BullMQ.Queue<Job>>>;
+}
+
+/** One site's BullMQ queues. The libraries are optional, and loaded on first use. */
 class RedisQueue implements JobQueue {
   private readonly name: string;
-  private producer?: Promise<{ queue: BullMQ.Queue<Job>; client: IORedis.Redis }>;
+  private readonly paths = new WeakMap<AppFunction, Promise<string | undefined>>();
+  private producer?: Producer;
+  private outage?: { readonly reason: string; readonly until: number };
 
   constructor(
     private readonly url: string,
-    database: string,
+    private readonly runtime: Runtime,
   ) {
     if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
       throw new ConfigurationError("FRAPPINO_REDIS must be a URL such as redis://127.0.0.1:6379.");
     }
     // Sites that share a Redis must not take each other's jobs.
-    this.name = `frappino-${createHash("sha256").update(database).digest("hex").slice(0, 16)}`;
+    this.name = `frappino-${createHash("sha256").update(runtime.db.driver.identity).digest("hex").slice(0, 16)}`;
   }
 
   async load(): Promise<[typeof BullMQ, typeof IORedis]> {
@@ -37,67 +54,127 @@ class RedisQueue implements JobQueue {
     });
   }
 
-  /** Fails within seconds if Redis is away, since the caller's commit is waiting. */
-  async add(job: Job): Promise<void> {
-    const open = async (): Promise<Awaited<NonNullable<typeof this.producer>>> => {
-      const [{ Queue }] = await this.load();
-      const client = await this.connect({ commandTimeout: TIMEOUT_MS, retryStrategy: () => null });
-      return { client, queue: new Queue<Job>(this.name, { connection: client }).on("error", () => undefined) };
+  async pathOf(fn: AppFunction): Promise<string | undefined> {
+    // A closure is a new function at each call, and looking for it is slow.
+    if (!fn.name || fn.name.startsWith("bound ")) return undefined;
+    const { findPath } = await import("./paths.js");
+    const path = this.paths.get(fn) ?? findPath(this.runtime.root, fn).catch(() => undefined);
+    this.paths.set(fn, path);
+    return path;
+  }
+
+  /** Ends within seconds if Redis is away, since the caller's commit is waiting. */
+  async add(job: Job, instead: (reason: string) => void): Promise<void> {
+    if (this.outage && Date.now() < this.outage.until) return instead(this.outage.reason);
+    const offer = { job, id: randomUUID(), isSent: false };
+    const reason = await this.offer(offer);
+    if (!reason) return;
+    if (!offer.isSent) return instead(reason);
+    // Redis may have it, and then it must not run here too. Under one id it is taken once, however often it is sent.
+    const insist = async (until: number): Promise<void> => {
+      while (Date.now() < until) if (!(await sleep(RETRY_MS).then(() => this.offer(offer)))) return;
+      instead(`${reason} A worker may get the job too.`);
     };
+    void this.runtime.db.track(insist(Date.now() + DOUBT_MS));
+  }
+
+  /** Returns why Redis has not confirmed the job, if it has not. */
+  private async offer(offer: { job: Job; id: string; isSent: boolean }): Promise<string | undefined> {
+    const [{ Queue }, { Redis }] = await this.load();
+    const { queue: given, at_front, deduplicate, job_id } = offer.job.options ?? {};
+    const name = given ?? "default";
     // A connection that the server has closed while idle is no outage.
-    if ((await this.producer?.catch(() => undefined))?.client.status === "end") await this.close();
+    if (this.producer?.client.status === "end") void this.close();
+    const producer = (this.producer ??= { queues: {}, ...this.connect(Redis, { retryStrategy: () => null }) });
+    const { client, ready, queues } = producer;
+    let isLate = false;
+    const send = async (): Promise<void> => {
+      await ready;
+      const queue = (queues[name] ??= new Queue<Job>(this.nameOf(name), { connection: client }).on("error", () => {}));
+      await queue.waitUntilReady();
+      // A write that does nothing. What is sent to a Redis that hangs is carried out when it wakes.
+      await client.del(`${this.name}:probe`);
+      if (isLate) return;
+      offer.isSent = true;
+      await queue.add(nameOf(offer.job), offer.job, {
+        ...{ jobId: offer.id, lifo: Boolean(at_front), deduplication: deduplicate ? { id: job_id ?? "" } : undefined },
+        ...{ removeOnComplete: { age: (2 * DOUBT_MS) / 1000 }, removeOnFail: FAILURES_KEPT },
+      });
+    };
     try {
-      const { queue } = await (this.producer ??= open());
-      await queue.add(job.path, job, { removeOnComplete: true, removeOnFail: FAILURES_KEPT });
+      await this.inTime(send());
+      return (this.outage = undefined);
     } catch (error) {
-      await this.close();
-      throw error;
+      isLate = true;
+      if (this.producer === producer) void this.close();
+      this.outage = { reason: messageOf(error), until: Date.now() + REST_MS };
+      return this.outage.reason;
     }
   }
 
-  async work(run: (job: Job) => Promise<void>, concurrency: number): Promise<() => Promise<void>> {
-    const [{ Worker }] = await this.load();
-    const client = await this.connect({ maxRetriesPerRequest: null });
-    const running = new Set<Promise<void>>();
-    const worker = new Worker<Job>(
-      this.name,
-      ({ data }) => {
-        const job = run(data).finally(() => running.delete(job));
-        running.add(job);
-        return job;
-      },
-      { connection: client, concurrency },
+  async work(jobs: Jobs, concurrency: number, queues: readonly QueueName[]): Promise<() => Promise<void>> {
+    const [{ Worker, WaitingError }, { Redis }] = await this.load();
+    const { client, ready } = this.connect(Redis, { maxRetriesPerRequest: null });
+    await this.inTime(ready).catch((error: unknown) => (client.disconnect(), Promise.reject(error)));
+    // BullMQ hands a job out again if its lock lapsed, as when it kept the processor busy or Redis was away.
+    const runs = new Map<string, Promise<void>>();
+    const take = async (taken: BullMQ.Job<Job>, token?: string): Promise<void> => {
+      const key = `${taken.queueName}:${taken.id}:${taken.timestamp}:${taken.attemptsMade}`;
+      const run = runs.get(key) ?? jobs.run(taken.data);
+      runs.set(key, run);
+      if (runs.size > RUNS_REMEMBERED) runs.delete(runs.keys().next().value ?? "");
+      try {
+        await run;
+      } catch (error) {
+        if (!(error instanceof NotBegun)) throw error;
+        runs.delete(key);
+        console.error(`frappino: the job ${nameOf(taken.data)} waits for the database. ${error.message}`);
+        await sleep(RETRY_MS);
+        await taken.moveToWait(token);
+        throw new WaitingError();
+      }
+    };
+    const workers = queues.map((name) =>
+      new Worker<Job>(this.nameOf(name), take, { connection: client, concurrency }).on("error", (error) =>
+        console.error(`frappino: Redis: ${error.message}`),
+      ),
     );
-    worker.on("error", (error) => console.error(`frappino: Redis: ${error.message}`));
     return async () => {
       // Without Redis, BullMQ would wait for ever to report its last jobs.
-      await worker.close(client.status !== "ready");
-      await Promise.allSettled(running);
+      await Promise.all(workers.map((worker) => worker.close(client.status !== "ready")));
+      await Promise.allSettled(runs.values());
       client.disconnect();
     };
   }
 
+  /** Waits for no answer from Redis, which may hang. */
   async close(): Promise<void> {
     const { producer } = this;
     this.producer = undefined;
-    const opened = await producer?.catch(() => undefined);
-    await opened?.queue.close();
-    opened?.client.disconnect();
+    producer?.client.disconnect();
+    for (const queue of Object.values(producer?.queues ?? {})) queue.close().catch(() => undefined);
   }
 
-  private async connect(options: IORedis.RedisOptions): Promise<IORedis.Redis> {
-    const [, { Redis }] = await this.load();
-    const client = new Redis(this.url, { lazyConnect: true, connectTimeout: TIMEOUT_MS, ...options });
+  private nameOf(queue: QueueName): string {
+    return queue === "default" ? this.name : `${this.name}-${queue}`;
+  }
+
+  private connect(Redis: typeof IORedis.Redis, options: IORedis.RedisOptions): Omit<Producer, "queues"> {
+    const client = new Redis(this.url, { lazyConnect: true, disconnectTimeout: 0, ...options });
     let failure: unknown;
     client.on("error", (error) => (failure = error));
-    try {
-      await client.connect();
-      return client;
-    } catch (cause) {
-      client.disconnect();
-      throw new ConfigurationError(
-        `Cannot connect to Redis at ${new URL(this.url).host}: ${messageOf(failure ?? cause)}.`,
-      );
-    }
+    const ready = client.connect().catch((cause: unknown) => Promise.reject(this.unreachable(failure ?? cause)));
+    return { client, ready };
+  }
+
+  private inTime<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(this.unreachable(`no answer within ${TIMEOUT_MS / 1000} s`)), TIMEOUT_MS);
+      work.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
+  }
+
+  private unreachable(cause: unknown): Error {
+    return new ConfigurationError(`Cannot connect to Redis at ${new URL(this.url).host}: ${messageOf(cause)}.`);
   }
 }

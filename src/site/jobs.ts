@@ -1,76 +1,196 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { currentUser, within } from "../context.js";
-import type { Values } from "../document/types.js";
-import { ValidationError } from "../errors.js";
-import { isRecord, messageOf, show } from "../utils/text.js";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { resolveFunction } from "../app/modules.js";
+import { context, currentUser, within } from "../context.js";
+import { Document } from "../document/document.js";
+import { loadDoc } from "../document/reading/load.js";
+import { buildDoc } from "../document/state/values.js";
+import type { Values } from "../document/types.js";
+import { DatabaseConnectionError, FrappeError, QueryTimeoutError, ValidationError } from "../errors.js";
+import type { AppFunction } from "../hooks/registry.js";
+import { isRecord, messageOf, show } from "../utils/text.js";
+import { checkJobOptions, type EnqueueOptions, JOB_OPTIONS, type QueueName } from "./jobs-options.js";
 import { parts } from "./parts.js";
 import type { Runtime } from "./runtime.js";
 
-/** A call of one of the app's functions, as it waits in a queue. */
+export type { EnqueueOptions };
+
+/** How long the jobs of this process wait for a database that is away. Closing the site waits as long. */
+const OUTAGE_MS = 60_000;
+const RETRY_MS = 500;
+
+/** A call as it waits in a queue. Jobs in Redis outlive a release, so only the first three keys are sure. */
 export interface Job {
+  /** A function's dotted path, or with `doc` a method's name. */
   readonly path: string;
   readonly args: Values;
   readonly user: string;
+  readonly doc?: readonly [doctype: string, name: string | number];
+  /** The arguments that were documents. */
+  readonly documents?: readonly string[];
+  readonly options?: EnqueueOptions;
+  /** The function itself, which cannot leave this process. */
+  readonly fn?: AppFunction;
 }
 
 /** A place outside this process where jobs wait for a worker. */
 export interface JobQueue {
   /** Throws if the queue cannot be used at all. */
   load(): Promise<unknown>;
-  add(job: Job): Promise<void>;
+  /** The dotted path by which a worker finds a function, if there is one. */
+  pathOf(fn: AppFunction): Promise<string | undefined>;
+  /** Calls `instead` if no worker will get the job. */
+  add(job: Job, instead: (reason: string) => void): Promise<void>;
   /** Starts to take jobs. The result stops that, once the running jobs are done. */
-  work(run: (job: Job) => Promise<void>, concurrency: number): Promise<() => Promise<void>>;
+  work(jobs: Jobs, concurrency: number, queues: readonly QueueName[]): Promise<() => Promise<void>>;
   close(): Promise<void>;
 }
 
-/** A site's jobs: run one at a time in this process, or handed to Redis. */
+/** The job did nothing, since it got no transaction. */
+export class NotBegun extends FrappeError {}
+
+class JobTimeoutError extends FrappeError {}
+
+/** A site's jobs: run in this process, one at a time in each queue, or handed to Redis. */
 export class Jobs {
   redis?: JobQueue;
-  private last: Promise<unknown> = Promise.resolve();
+  /** Hears of each job that failed. */
+  onFailure = (name: string, error: unknown): void => console.error(`frappino: the job ${name} failed.`, error);
+  /** Each queue's jobs in this process. The first is running. */
+  private readonly lanes = new Map<QueueName, Job[]>();
+  private readonly warned = new Set<string>();
 
   constructor(private readonly runtime: Runtime) {
     for (const part of parts) this.redis ??= part.queueOf?.(runtime);
   }
 
-  /** Queues a job for after the commit. What can be wrong with it is refused now, while the caller can hear of it. */
-  enqueue(path: string, args: Values): Promise<void> {
-    const { db, root } = this.runtime;
+  /**
+   * Queues a function, a dotted path or with `doc` a method, for after the commit.
+   * What can be wrong with it is refused at once, while the caller can hear of it.
+   */
+  enqueue<Result = void>(
+    method: string | AppFunction,
+    args: Values,
+    options?: EnqueueOptions,
+    doc?: Job["doc"],
+  ): Promise<Result> {
+    const { db } = this.runtime;
     // Copied at once: the caller may change the object before the savepoint gets its turn.
     const copy = toJson(args);
     return db.transaction(async () => {
       if (copy === undefined)
         throw new ValidationError(`The arguments of a job must be one object that JSON can hold, not ${show(args)}.`);
-      await resolveFunction(root, path);
+      checkJobOptions(options ?? {});
+      let job: Job = { path: method as string, args: JSON.parse(copy), user: currentUser(), options, doc };
+      if (typeof method === "function") job = { ...job, ...functionJob(method, args) };
+      const call = await this.callOf(job);
+      const misplaced = options ? undefined : JOB_OPTIONS.find((key) => key in job.args);
+      if (misplaced)
+        this.warn(`the job ${nameOf(job)} gets "${misplaced}" as an argument. Options are the third of enqueue.`);
+      if (options?.now || !(options?.is_async ?? true)) return call();
+
       await this.redis?.load();
-      const job = { path, args: JSON.parse(copy), user: currentUser() };
+      const path = job.fn && (await this.redis?.pathOf(job.fn));
+      if (path) job = { ...job, path, fn: undefined };
+      else if (job.fn && this.redis)
+        this.warn(`the job ${nameOf(job)} runs in this process: a worker finds only what the app's files export.`);
       db.afterCommit(() => this.dispatch(job));
-    });
+      return undefined;
+    }) as Promise<Result>;
   }
 
-  /** Runs a job as its user, in a transaction of its own. A failure is logged and thrown. */
-  run({ path, args, user }: Job): Promise<void> {
+  /** Runs a job as its user, in a transaction of its own. A failure is reported and thrown; NotBegun is only thrown. */
+  run(job: Job): Promise<void> {
     const { runtime } = this;
-    return within({ runtime, user, scope: undefined, tracer: undefined }, async () => {
+    return within({ runtime, user: job.user, scope: undefined, tracer: undefined }, async () => {
+      let hasBegun = false;
       try {
-        const fn = await resolveFunction(runtime.root, path);
-        await runtime.db.transaction(() => fn(structuredClone(args)));
+        // Before the transaction, which must not wait for the compiler.
+        if (!job.fn && !job.doc) await resolveFunction(runtime.root, job.path);
+        await runtime.db.transaction(async () => {
+          const call = await this.callOf(job);
+          hasBegun = true;
+          await this.limited(job.options?.timeout, call);
+        });
       } catch (error) {
-        console.error(`frappino: the job ${path} failed.`, error);
+        if (!hasBegun && (error instanceof DatabaseConnectionError || error instanceof QueryTimeoutError))
+          throw new NotBegun(messageOf(error), { cause: error });
+        this.onFailure(nameOf(job), error);
         throw error;
       }
     });
   }
 
-  private async dispatch(job: Job): Promise<void> {
-    try {
-      if (this.redis) return await this.redis.add(job);
-    } catch (error) {
-      console.error(`frappino: ${messageOf(error)} The job ${job.path} runs in this process instead.`);
-    }
-    const turn = this.last.then(() => nextTurn()).then(() => this.run(job));
-    this.last = this.runtime.db.track(turn.catch(() => undefined));
+  private async callOf({ path, args, doc, documents = [], fn }: Job): Promise<() => unknown> {
+    const { runtime } = this;
+    const given = structuredClone(args);
+    for (const key of documents) given[key] = buildDoc(runtime, runtime.catalog.get(given[key].doctype), given[key]);
+    if (!doc) return (fn ?? (await resolveFunction(runtime.root, path))).bind(undefined, given);
+    const loaded = await loadDoc(runtime, runtime.catalog.get(doc[0]), doc[1]);
+    const method: unknown = Reflect.get(loaded, path);
+    if (typeof method !== "function") throw new ValidationError(`${loaded.doctype} has no method ${show(path)}.`);
+    return method.bind(loaded, given);
   }
+
+  private async limited(seconds: number | null | undefined, call: () => unknown): Promise<unknown> {
+    const transaction = this.runtime.db.scope?.transaction;
+    if (!seconds || !transaction) return call();
+    const error = new JobTimeoutError(`The job was not done within its timeout of ${seconds} s.`);
+    const timer = setTimeout(() => (transaction.fatal ??= error), seconds * 1000);
+    try {
+      return await call();
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async dispatch(job: Job): Promise<void> {
+    context().tracer?.note({ type: "job", text: `${nameOf(job)} is queued` });
+    if (!this.redis || job.fn) return this.runHere(job);
+    await this.redis.add(job, (reason) => {
+      console.error(`frappino: ${reason} The job ${nameOf(job)} runs in this process instead.`);
+      this.runHere(job);
+    });
+  }
+
+  private runHere(job: Job): void {
+    const { queue, at_front, deduplicate, job_id } = job.options ?? {};
+    const lane = this.lanes.get(queue ?? "default") ?? [];
+    this.lanes.set(queue ?? "default", lane);
+    if (deduplicate && lane.some((other) => other.options?.job_id === job_id)) return;
+    lane.splice(at_front ? 1 : lane.length, 0, job);
+    if (lane.length === 1) void this.runtime.db.track(this.drain(lane));
+  }
+
+  private async drain(lane: Job[]): Promise<void> {
+    let awaySince: number | undefined;
+    for (let job = lane[0]; job; job = lane[0]) {
+      await nextTurn();
+      const error = await this.run(job).catch((failure: unknown) => failure);
+      const isAway = error instanceof NotBegun && error.cause instanceof DatabaseConnectionError;
+      awaySince = isAway ? (awaySince ?? Date.now()) : undefined;
+      if (!(error instanceof NotBegun)) lane.shift();
+      else if (Date.now() - (awaySince ?? Infinity) < OUTAGE_MS) await sleep(RETRY_MS);
+      else this.onFailure(nameOf(lane.shift() as Job), error.cause);
+    }
+  }
+
+  private warn(text: string): void {
+    context().tracer?.note({ type: "warning", text });
+    if (!this.warned.has(text)) console.warn(`frappino: ${text}`);
+    this.warned.add(text);
+  }
+}
+
+export function nameOf({ path, doc, options }: Job): string {
+  return options?.job_name || (doc ? `${doc[0]}.${path}` : path);
+}
+
+function functionJob(fn: AppFunction, args: Values): Pick<Job, "path" | "fn" | "documents"> {
+  // Python binds a method to its object; JavaScript would run it without one.
+  if (/^(async\s+)?(?!(function|async)\b)[#\w$]+\s*\(.*\bthis\b/s.test(String(fn)))
+    throw new ValidationError(`${fn.name} is a method, and would lose its "this". Use frappe.enqueue_doc, or bind it.`);
+  const documents = Object.keys(args).filter((key) => args[key] instanceof Document);
+  return { path: fn.name || "(anonymous)", fn, documents };
 }
 
 function toJson(args: unknown): string | undefined {

@@ -6,6 +6,7 @@ import { issueToken } from "../../permissions/tokens.js";
 import { frappe } from "../../api/frappe.js";
 import { nameKey, show, suggest } from "../../utils/text.js";
 import { collect, command, migrateIfBehind, type SiteFlags, withSite } from "../command.js";
+import { print, warn } from "../output.js";
 
 export const addUserCommand = command(
   "add-user",
@@ -19,7 +20,7 @@ export const addUserCommand = command(
       if (nameKey(email.trim()) === nameKey(GUEST)) throw new ValidationError("Guest is whoever has no token.");
       const known = new Set(site.runtime.catalog.all.flatMap((meta) => meta.permissions.map((rule) => rule.role)));
       for (const each of role.filter((name) => !known.has(name))) {
-        console.warn(`Warning: no DocType grants anything to the role ${show(each)}.${suggest(each, known)}`);
+        warn(`Warning: no DocType grants anything to the role ${show(each)}.${suggest(each, known)}`);
       }
       await migrateIfBehind(site);
       const { user, isNew, token } = await frappe.db.transaction(async () => {
@@ -32,10 +33,8 @@ export const addUserCommand = command(
         await user.save();
         return { user, isNew: !name, token: await issueToken(site.runtime, user.name) };
       });
-      console.log(
-        `${isNew ? "Added" : "Updated"} ${user.name}, with the roles: ${rolesIn(user).join(", ") || "none"}.`,
-      );
-      console.log(`This token is shown only once${isNew ? "" : ", and replaces the earlier one"}:\n${token}`);
+      print(`${isNew ? "Added" : "Updated"} ${user.name}, with the roles: ${rolesIn(user).join(", ") || "none"}.`);
+      print(`This token is shown only once${isNew ? "" : ", and replaces the earlier one"}:\n${token}`);
     }),
   );
 

@@ -1,9 +1,11 @@
 import { collect, command, migrateIfBehind, type SiteFlags, untilSignal, wholeNumber, withSite } from "../command.js";
+import { restartOnChange } from "../watch.js";
 
 interface Flags extends SiteFlags {
   port: number;
   host: string;
   cors?: string[];
+  watch?: boolean;
 }
 
 export const serveCommand = command(
@@ -14,16 +16,19 @@ export const serveCommand = command(
   .option("--port <number>", "0 takes a free one", wholeNumber(0, 65_535), 8000)
   .option("--host <address>", "the address to listen on", "127.0.0.1")
   .option("--cors <origin>", "let pages of this origin call the API; can be repeated", collect)
+  .option("--watch", "reload when a script or JSON file changes")
   .action((flags: Flags) =>
-    withSite(flags, async (site) => {
-      const [{ create_app }, { listen }] = await Promise.all([
-        import("../../http/app.js"),
-        import("../../http/listen.js"),
-      ]);
-      const app = await create_app(site, { cors_origins: flags.cors });
-      await migrateIfBehind(site);
-      const server = await listen(app, flags.host, flags.port);
-      await untilSignal(`Listening on ${server.url}`);
-      await server.stop();
-    }),
+    flags.watch
+      ? restartOnChange(flags)
+      : withSite(flags, async (site) => {
+          const [{ create_app }, { listen }] = await Promise.all([
+            import("../../http/app.js"),
+            import("../../http/listen.js"),
+          ]);
+          const app = await create_app(site, { cors_origins: flags.cors });
+          await migrateIfBehind(site);
+          const server = await listen(app, flags.host, flags.port);
+          await untilSignal(`Listening on ${server.url}`);
+          await server.stop();
+        }),
   );
