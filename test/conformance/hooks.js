@@ -1,5 +1,6 @@
 import { Document, frappe, make_autoname } from "frappino";
 import { CUSTOMER, next_party_id, refuse_duplicate, SUPPLIER } from "frappino/custom-naming";
+import { invoke } from "./calls.js";
 import { FormatError, lookUp, onlyKeys } from "./format.js";
 
 const ALL_EVENTS = (
@@ -31,6 +32,7 @@ const ACTIONS = {
   db_set: [["field", "value"], (doc, hook) => doc.db_set(hook.field, hook.value)],
   insert: [["target", "values"], (doc, hook) => frappe.get_doc({ ...hook.values, doctype: hook.target }).insert()],
   throw: [["error"], (doc, hook) => frappe.throw("Thrown by a hook.", errorClass(hook.error ?? "ValidationError"))],
+  call: [["fn", "method", "args", "kwargs"], (doc, hook) => invoke(hook, doc)],
   return: [["value"], () => {}],
   record: [
     ["what", "field", "flag"],
@@ -44,9 +46,38 @@ export function errorClass(name) {
   return Class;
 }
 
+const holds = (hook, doc) => Object.entries(hook.when ?? {}).every(([field, value]) => doc.get(field) === value);
+const fits = (wanted, actual) => wanted === undefined || wanted === actual;
+
+// Each kind of `via` that is a key of the app's hooks: its own keys, and how it adds an entry to that key's value.
+const ENTRIES = {
+  has_permission: [
+    ["when", "ptype", "user", "do", "value"],
+    byDocType((hook, doctypes) => (doc, ptype, user) => {
+      const applies = doctypes.includes(doc.doctype) && holds(hook, doc);
+      return applies && fits(hook.ptype, ptype) && fits(hook.user, user) ? hook.value : undefined;
+    }),
+  ],
+  permission_query_conditions: [
+    ["user", "do", "value"],
+    byDocType((hook, doctypes) => (user, doctype) => {
+      if (!doctypes.includes(doctype) || !fits(hook.user, user)) return undefined;
+      return hook.value?.replaceAll("{user}", () => frappe.db.escape(user));
+    }),
+  ],
+  ignore_links_on_delete: [[], (list = [], hook) => [...list, hook.doctype]],
+};
+
+function byDocType(handler) {
+  return (table = {}, hook, doctypes) => {
+    const key = hook.doctype ?? "*";
+    return { ...table, [key]: [...(table[key] ?? []), handler(hook, doctypes)] };
+  };
+}
+
 /** Runs the hook if its `when` holds. Returns `{ value }` for a `return`. */
 async function perform(hook, doc, call) {
-  if (Object.entries(hook.when ?? {}).some(([field, value]) => doc.get(field) !== value)) return undefined;
+  if (!holds(hook, doc)) return undefined;
   await ACTIONS[hook.do][1](doc, hook, call);
   return hook.do === "return" ? { value: hook.value } : undefined;
 }
@@ -82,7 +113,14 @@ function controller(doctype, declared, log) {
 
 /** A case's `hooks` as frappino's, writing to `log`. */
 export function buildHooks(hooks, doctypes, log) {
+  const entries = {};
   const declared = hooks.flatMap((hook) => {
+    if (Object.hasOwn(ENTRIES, hook.via)) {
+      const [keys, add] = ENTRIES[hook.via];
+      onlyKeys("a hook", hook, ["doctype", "via", ...keys]);
+      entries[hook.via] = add(entries[hook.via], hook, doctypes);
+      return [];
+    }
     onlyKeys("a hook", hook, ["doctype", "via", "event", "when", "do", ...lookUp("hook action", ACTIONS, hook.do)[0]]);
     lookUp("via", { controller: 1, doc_events: 1, wildcard: 1 }, hook.via);
     if (hook.do === "record") lookUp("record", RECORDS, hook.what);
@@ -106,6 +144,7 @@ export function buildHooks(hooks, doctypes, log) {
     declared.filter(({ hook }) => hook.via === "controller" && hook.doctype === doctype);
   const parties = Object.entries(PARTIES).filter(([doctype]) => doctypes.includes(doctype));
   return {
+    ...entries,
     doc_events,
     override_doctype_class: Object.fromEntries(
       doctypes.map((doctype) => [doctype, controller(doctype, ofController(doctype), log)]),

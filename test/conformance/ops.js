@@ -1,13 +1,27 @@
 import { frappe } from "frappino";
-import { FormatError, lookUp, pick } from "./format.js";
+import { invoke, pluck } from "./calls.js";
+import { FormatError, lookUp, onlyKeys, pick } from "./format.js";
 
 const INSERT_OPTIONS = ["set_name", "ignore_permissions", "ignore_links", "ignore_mandatory"];
 const LIST_OPTIONS = ["fields", "filters", "or_filters", "order_by", "group_by", "start", "limit", "pluck", "distinct"];
 const DELETE_OPTIONS = ["force", "ignore_permissions", "ignore_missing"];
 
-export function handle(state, name = "doc") {
+function handle(state, name = "doc") {
   if (!state.handles[name]) throw new FormatError(`the handle "${name}" is empty`);
   return state.handles[name];
+}
+
+/** What a path such as `doc.lines.0` leads to. */
+function follow(state, reference) {
+  const [name, ...path] = reference.split(".");
+  return path.reduce((holder, key) => (Array.isArray(holder) ? holder[key] : holder?.get(key)), handle(state, name));
+}
+
+function resolveRefs(value, state) {
+  if (Array.isArray(value)) return value.map((item) => resolveRefs(item, state));
+  if (typeof value !== "object" || value === null) return value;
+  if ("$ref" in value) return follow(state, value.$ref);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolveRefs(item, state)]));
 }
 
 /** The step's document, with its `values` and `flags` set. */
@@ -42,6 +56,28 @@ async function versions({ doctype, name }) {
   });
 }
 
+async function call(step, state) {
+  const doc = step.method || step.doc ? follow(state, step.doc ?? "doc") : undefined;
+  state.doc = doc;
+  const value = await invoke(step, doc);
+  if (step.as) fill(step, state, value);
+  return step.pluck ? pluck(value, step.pluck) : value;
+}
+
+async function transaction({ steps }, state) {
+  let value;
+  for (const step of steps) value = await prepare(step, state)();
+  return value;
+}
+
+/** Checks a step and reads its references. The result runs it. */
+export function prepare(step, state) {
+  const [keys, run] = lookUp("op", OPS, step.op);
+  onlyKeys(`the op ${step.op}`, step, ["op", ...keys]);
+  const resolved = step.op === "transaction" ? step : resolveRefs(step, state);
+  return () => run(resolved, state);
+}
+
 const list = (method) => [
   ["doctype", ...LIST_OPTIONS],
   (step) => frappe[method](step.doctype, pick(step, LIST_OPTIONS)),
@@ -49,7 +85,7 @@ const list = (method) => [
 const SAVE = ["doc", "values", "flags"];
 
 /** Each op: the keys it takes, and what it does. */
-export const OPS = {
+const OPS = {
   new_doc: [
     ["doctype", "values", "as"],
     (step, state) => fill(step, state, frappe.new_doc(step.doctype).update(step.values ?? {})),
@@ -128,5 +164,7 @@ export const OPS = {
   set_user: [["user"], (step, state) => void (state.user = step.user)],
   set_user_default: [["key", "value"], (step) => frappe.defaults.set_user_default(step.key, step.value)],
   set_now: [["now"], (step, state) => void (state.nextNow = step.now)],
+  call: [["fn", "method", "doc", "args", "kwargs", "as", "pluck"], call],
+  transaction: [["steps"], transaction],
   util: [["fn", "args"], (step) => lookUp("utility", frappe.utils, step.fn)(...step.args)],
 };

@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { frappe, open_site } from "frappino";
 import { matches, relevant } from "./compare.js";
-import { FormatError, lookUp, onlyKeys } from "./format.js";
+import { FormatError, onlyKeys } from "./format.js";
 import { buildHooks, errorClass } from "./hooks.js";
-import { handle, OPS } from "./ops.js";
+import { prepare } from "./ops.js";
 
 const DEFAULT_NOW = "2025-03-14 09:26:53.123000";
 
@@ -65,23 +65,22 @@ export async function runCase(suite, testCase, url) {
 }
 
 async function runStep(step, state) {
-  const [keys, run] = lookUp("op", OPS, step.op);
-  onlyKeys(`the op ${step.op}`, step, ["op", "expect", ...keys]);
-  if (!step.expect) throw new FormatError(`the op ${step.op} has no expect`);
-  onlyKeys("expect", step.expect, ["error", "doc", "value", "events", "records"]);
+  const { expect, ...call } = step;
+  const run = prepare(call, state);
+  if (!expect) throw new FormatError(`the op ${step.op} has no expect`);
+  onlyKeys("expect", expect, ["error", "doc", "value", "events", "records"]);
   Object.assign(state.log, { events: [], records: [] });
   state.doc = state.nextNow = undefined;
 
-  const resolved = resolveRefs({ ...step, expect: undefined }, state);
   const outcome = {};
   try {
-    outcome.value = await frappe.as_user(state.user, () => frappe.db.transaction(() => run(resolved, state)));
+    outcome.value = await frappe.as_user(state.user, () => frappe.db.transaction(run));
   } catch (error) {
     if (error instanceof FormatError) throw error;
     outcome.error = error;
   }
   state.now = state.nextNow ?? frappe.utils.add_to_date(state.now, { seconds: 1 });
-  return judge(step.expect, { ...state.log, ...outcome, doc: (state.doc ?? state.handles.doc)?.as_dict() });
+  return judge(expect, { ...state.log, ...outcome, doc: (state.doc ?? state.handles.doc)?.as_dict() });
 }
 
 function judge(expect, actual) {
@@ -92,15 +91,6 @@ function judge(expect, actual) {
     const shown = key === "doc" ? relevant(expect.doc, actual.doc) : (actual[key] ?? null);
     return `${key}\n    expected: ${JSON.stringify(expect[key])}\n    actual:   ${JSON.stringify(shown)}`;
   }
-}
-
-function resolveRefs(value, state) {
-  if (Array.isArray(value)) return value.map((item) => resolveRefs(item, state));
-  if (typeof value !== "object" || value === null) return value;
-  if (!("$ref" in value))
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolveRefs(item, state)]));
-  const [name, ...path] = value.$ref.split(".");
-  return path.reduce((holder, key) => (Array.isArray(holder) ? holder[key] : holder?.get(key)), handle(state, name));
 }
 
 /** Through the public API, like all of the runner. */
