@@ -28,12 +28,33 @@ export interface Observer {
   note(note: Note): void;
 }
 
-/** What follows a call through every `await`: its site, user, transaction and tracer. */
+/** What `msgprint` was given, in Frappe's form. `message` may hold HTML. */
+export interface Message {
+  message: string;
+  title: string;
+  indicator?: string;
+  alert?: 1;
+  raise_exception?: 1;
+  [option: string]: unknown;
+}
+
+/** What Frappe keeps in `frappe.local`. A request, a job, a test and an outermost transaction each have their own. */
+export interface Locals {
+  readonly flags: Record<string, unknown>;
+  readonly messages: Message[];
+  /** Whether messages are shown on the terminal as they arrive. */
+  readonly prints: boolean;
+  /** Where messages go once its transaction has ended. */
+  heir?: Locals;
+}
+
+/** What follows a call through every `await`: its site, user, transaction, tracer and locals. */
 export interface Context {
   readonly runtime?: Host;
   readonly user?: string;
   readonly scope?: Scope;
   readonly tracer?: Observer;
+  readonly locals?: Locals;
 }
 
 export const ADMINISTRATOR = "Administrator";
@@ -42,7 +63,7 @@ export const GUEST = "Guest";
 /** The sites that are open in this process. */
 export const openRuntimes = new Set<Host>();
 
-// One store for all four: each AsyncLocalStorage adds its cost to every promise of the process.
+// One store for all of it: each AsyncLocalStorage adds its cost to every promise of the process.
 const storage = new AsyncLocalStorage<Context>();
 let outside: Context = {};
 
@@ -56,9 +77,9 @@ export function context(): Context {
 }
 
 export function within<T>(change: Context, fn: () => T): T {
-  const { runtime, user, scope, tracer } = context();
+  const { runtime, user, scope, tracer, locals } = context();
   // Every context has one shape, which keeps the many reads of it fast.
-  return storage.run({ runtime, user, scope, tracer, ...change }, fn);
+  return storage.run({ runtime, user, scope, tracer, locals, ...change }, fn);
 }
 
 export function currentUser(): string {

@@ -2,6 +2,8 @@
 export class FrappeError extends Error {
   /** The status that the REST API answers with. */
   readonly http_status_code: number = 500;
+  /** The heading that `frappe.throw` was given. */
+  declare title?: string;
 
   constructor(message?: string, options?: ErrorOptions) {
     super(message, options);
@@ -17,8 +19,12 @@ export class ValidationError extends FrappeError {
 export class CannotChangeConstantError extends ValidationError {}
 /** A text is longer than its column. */
 export class CharacterLengthExceededError extends ValidationError {}
+/** For an app to throw when documents link to each other in a circle. */
+export class CircularLinkingError extends ValidationError {}
 /** A query names a field that does not exist, or cannot be understood. */
 export class DataError extends ValidationError {}
+/** For an app to throw when a value is too long. frappino's own is CharacterLengthExceededError. */
+export class DataTooLongException extends ValidationError {}
 /** The move between draft, submitted and cancelled is not allowed. */
 export class DocstatusTransitionError extends ValidationError {}
 /** No such document or DocType. */
@@ -45,6 +51,14 @@ export class LinkValidationError extends ValidationError {}
 export class CancelledLinkError extends LinkValidationError {}
 /** Required fields are empty. */
 export class MandatoryError extends ValidationError {}
+/** A node of a tree cannot be deleted, or made a leaf, while it has children. */
+export class NestedSetChildExistsError extends ValidationError {}
+/** A group and a leaf cannot be merged. */
+export class NestedSetInvalidMergeError extends ValidationError {}
+/** A tree that may have one root would have several. */
+export class NestedSetMultipleRootsError extends ValidationError {}
+/** A node would be its own ancestor. */
+export class NestedSetRecursionError extends ValidationError {}
 /** A `non_negative` field is below zero. */
 export class NonNegativeError extends ValidationError {}
 /** The document was changed by someone else after it was loaded. */

@@ -1,5 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
-import { currentUser, within } from "../context.js";
+import { currentUser, type Message, within } from "../context.js";
 import { currentRuntime } from "../site/current.js";
 import { queryBuilder } from "../db/raw/manager.js";
 import { copyDoc } from "../document/operations/copy.js";
@@ -21,9 +21,11 @@ import { checkPermission, hasPermission } from "../permissions/check.js";
 import { rolesOf } from "../permissions/roles.js";
 import { toList } from "../utils/lists.js";
 import { checkFunction, checkOptions } from "../utils/options.js";
-import { cstr, isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
+import { isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta } from "./db.js";
+import { asCaller, locals } from "./locals.js";
+import { _, messages, raise } from "./messages.js";
 import { utils } from "./utils.js";
 import { whitelist } from "./whitelist.js";
 
@@ -193,7 +195,7 @@ function as_user<T>(user: string, fn: () => T): T {
   if (typeof user !== "string" || isBlank(user))
     throw new errors.ValidationError(`as_user needs a user's name, not ${show(user)}.`);
   checkFunction("as_user", fn);
-  return within({ user }, fn);
+  return asCaller(user, fn);
 }
 
 /**
@@ -202,18 +204,6 @@ function as_user<T>(user: string, fn: () => T): T {
  */
 function enqueue(path: string, args: Values = {}): Promise<void> {
   return currentRuntime().jobs.enqueue(path, args);
-}
-
-/** Throws `message` as a ValidationError, or as another class. */
-function raise(message: string, Exception: new (message: string) => Error = errors.ValidationError): never {
-  throw new Exception(message);
-}
-
-/** Marks a text for translation, and fills `{0}`, `{1}` and so on. frappino has no translations. */
-function _(text: string, values: readonly unknown[] = []): string {
-  return cstr(text).replace(/\{(\d+)\}/g, (slot, index: string) =>
-    Number(index) < values.length ? cstr(values[Number(index)]) : slot,
-  );
 }
 
 /** Random hexadecimal digits: 56, or `length`. A text before the length is passed over, as in Frappe. */
@@ -255,10 +245,27 @@ const members = {
   ...errors,
   ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc },
   ...lists,
+  ...messages,
   ...{ delete_doc, rename_doc, restore_doc, enqueue, whitelist, has_permission, get_roles, as_user, session, defaults },
   ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), lists) },
 };
 
+interface Ambient {
+  /** Notes for the length of a request, a job or an outermost operation, which starts with a copy of its caller's. */
+  readonly flags: Values;
+  /** The messages so far, as a list that can be changed. */
+  readonly message_log: Message[];
+}
+
 // Annotated, because only then does the compiler know that no code runs after `frappe.throw(...)`.
 /** Frappe's namespace, bound to the current site. */
-export const frappe: typeof members & { throw: typeof raise } = { ...members, throw: raise };
+export const frappe: typeof members & Ambient & { throw: typeof raise } = {
+  ...members,
+  throw: raise,
+  get flags() {
+    return locals().flags;
+  },
+  get message_log() {
+    return locals().messages;
+  },
+};
