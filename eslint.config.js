@@ -18,7 +18,7 @@ const OWNERS = {
   "better-sqlite3": ["db", "custom-naming"],
   "hono|@hono": ["http"],
   "commander|cli-progress": ["cli"],
-  "csv-parse|csv-stringify|read-excel-file": ["data"],
+  "csv-parse|csv-stringify|read-excel-file|fflate": ["data"],
 };
 
 /** Refuses an import whose target lies in one of these files or folders of `src/`, however it is spelt. */
