@@ -2,17 +2,18 @@ import { join, relative } from "node:path";
 import type { DataSourceOptions } from "typeorm";
 import { Document } from "../document/document.js";
 import { ConfigurationError } from "../errors.js";
-import { type DocumentClass, HOOK_KEYS, type Hooks } from "../hooks/define.js";
+import { type DocumentClass, HOOK_KEYS, type Hooks, LIST_KEYS, RULE_KEYS } from "../hooks/define.js";
 import { type App, isController, Registry } from "../hooks/registry.js";
 import { BUILTIN_DOCTYPES } from "../meta/builtin/index.js";
 import { Catalog } from "../meta/catalog.js";
 import { addFields, listSetters, setProperty } from "../meta/customize.js";
 import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
+import { withImpliedFields } from "../meta/implied.js";
 import { findWarnings } from "../meta/warnings.js";
 import { parts } from "../site/parts.js";
 import { toList } from "../utils/lists.js";
 import { checkOptions } from "../utils/options.js";
-import { cstr, isRecord, show, suggest } from "../utils/text.js";
+import { cstr, isRecord, messageOf, show, suggest } from "../utils/text.js";
 import { findDocTypes, type Found } from "./discover.js";
 import { findScript, importScript, resolvePath } from "./modules.js";
 
@@ -34,31 +35,47 @@ export interface LoadedApp {
   readonly warnings: readonly string[];
 }
 
-const BY_DOCTYPE = ["override_doctype_class", "extend_doctype_class", "doc_events", "custom_fields"] as const;
+/** How frappino's own commands and parts load an app. */
+export interface LoadMode {
+  /** The DocTypes that a Frappe site's database holds, customisations applied. They win over the app's JSON. */
+  readonly stored?: readonly Definition[];
+  /** Makes a warning of a controller or a hook that does not load. Such an app is for reading, not for running. */
+  readonly lenient?: boolean;
+}
 
-export async function loadApp(root: string, options: AppOptions): Promise<LoadedApp> {
+const WILDCARD_KEYS = ["doc_events", ...RULE_KEYS] as const;
+const BY_DOCTYPE = ["override_doctype_class", "extend_doctype_class", "custom_fields", ...WILDCARD_KEYS] as const;
+
+export async function loadApp(root: string, options: AppOptions, mode: LoadMode = {}): Promise<LoadedApp> {
+  const warnings: string[] = [];
+  const attempt = <T>(work: Promise<T>): Promise<T | undefined> =>
+    mode.lenient ? work.catch((error: unknown) => void warnings.push(messageOf(error))) : work;
+
   const found = findDocTypes(root, options.doctypes === undefined ? undefined : toList(options.doctypes));
-  const definitions = new Map<string, Definition>();
-  for (const json of BUILTIN_DOCTYPES) definitions.set(json.name, parseDefinition(json, json.name));
-  for (const { definition } of found) definitions.set(definition.name, definition);
+  const builtIn = mode.stored ? [] : BUILTIN_DOCTYPES.map((json) => parseDefinition(json, json.name));
+  const all = [...builtIn, ...found.map((each) => each.definition), ...(mode.stored ?? [])];
+  const latest = new Map(all.map((definition) => [definition.name.toLowerCase(), definition]));
+  const definitions = new Map([...latest.values()].map((definition) => [definition.name, definition]));
 
   // The root's hooks.ts was written for the root's DocTypes, which the caller may have replaced.
-  const skipped: string[] | undefined = options.doctypes !== undefined && options.hooks === undefined ? [] : undefined;
-  const apps = (await findApps(root, options.hooks)).map((app) => checkApp(app, definitions, skipped));
-  for (const app of apps) customize(definitions, app);
+  const skipped = options.doctypes !== undefined && options.hooks === undefined ? warnings : undefined;
+  const given = (await attempt(findApps(root, options.hooks))) ?? [];
+  const apps = given.map((app) => checkApp(app, definitions, skipped));
+  customize(definitions, apps, Boolean(mode.stored), warnings);
 
-  const catalog = new Catalog([...definitions.values()]);
+  const catalog = new Catalog([...definitions.values()], Boolean(mode.stored));
   const classes = new Map<string, DocumentClass>(catalog.all.map((meta) => [meta.name, Document]));
   for (const { definition, script } of found) {
-    if (script) classes.set(definition.name, await loadController(root, script, definition.name));
+    const Class = script && (await attempt(loadController(root, script, definition.name)));
+    if (Class) classes.set(catalog.get(definition.name).name, Class);
   }
   for (const meta of catalog.all.filter(({ name }) => classes.get(name) === Document)) {
     for (const part of parts)
       classes.set(meta.name, (await part.controllerOf?.(meta)) ?? classes.get(meta.name) ?? Document);
   }
   const hooks = new Registry(classes, (path) => resolvePath(root, path));
-  await hooks.install(apps);
-  return { root, apps, found, catalog, hooks, warnings: [...(skipped ?? []), ...findWarnings(catalog)] };
+  await attempt(hooks.install(apps));
+  return { root, apps, found, catalog, hooks, warnings: [...warnings, ...findWarnings(catalog)] };
 }
 
 async function findApps(root: string, given: AppOptions["hooks"]): Promise<App[]> {
@@ -78,7 +95,7 @@ async function findApps(root: string, given: AppOptions["hooks"]): Promise<App[]
 function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Definition>, skipped?: string[]): App {
   checkOptions(label, hooks, [...HOOK_KEYS, ...parts.flatMap((part) => part.hookKeys ?? [])], ConfigurationError);
   const isKnown = (key: string, doctype: string): boolean => {
-    if (definitions.has(doctype) || (doctype === "*" && key === "doc_events")) return true;
+    if (definitions.has(doctype) || (doctype === "*" && WILDCARD_KEYS.some((other) => other === key))) return true;
     const problem = `${label}: ${key} names the DocType ${show(doctype)}, which is not installed.${suggest(doctype, definitions.keys())}`;
     if (!skipped) throw new ConfigurationError(problem);
     skipped.push(problem);
@@ -91,24 +108,49 @@ function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Defini
       throw new ConfigurationError(`${label}: ${key} must be an object with a key for each DocType.`);
     checked[key] = Object.fromEntries(Object.entries(entries).filter(([doctype]) => isKnown(key, doctype)));
   }
+  for (const key of LIST_KEYS) {
+    const list: unknown = hooks[key] ?? [];
+    if (!Array.isArray(list)) throw new ConfigurationError(`${label}: ${key} must be a list of DocTypes.`);
+    checked[key] = list.filter((doctype) => isKnown(key, doctype));
+  }
   checked.property_setters = listSetters(hooks.property_setters).filter(({ doctype }) =>
     isKnown("property_setters", cstr(doctype)),
   );
   return { label, hooks: checked };
 }
 
-function customize(definitions: Map<string, Definition>, { label, hooks }: App): void {
+/** Custom fields come first, then the fields that Frappe adds, so that a property setter can change either. */
+function customize(
+  definitions: Map<string, Definition>,
+  apps: readonly App[],
+  isForeign: boolean,
+  warnings: string[],
+): void {
   const change = (doctype: string, apply: (definition: Definition) => Definition): void => {
     definitions.set(doctype, apply(definitions.get(doctype) as Definition));
   };
-  for (const [doctype, fields] of Object.entries(hooks.custom_fields ?? {})) {
-    change(doctype, (definition) => addFields(definition, fields, `${label}: custom_fields.${doctype}`));
+  const imply = (): void => {
+    if (!isForeign) for (const doctype of definitions.keys()) change(doctype, withImpliedFields);
+  };
+  for (const { label, hooks } of apps) {
+    for (const [doctype, fields] of Object.entries(hooks.custom_fields ?? {})) {
+      const source = `${label}: custom_fields.${doctype}`;
+      if (!isForeign) change(doctype, (definition) => addFields(definition, fields, source));
+      for (const { fieldname } of isForeign ? toList(fields) : []) {
+        if (!definitions.get(doctype)?.fields.some((field) => field.fieldname === fieldname))
+          warnings.push(`${source}: the site has no field ${show(fieldname)}. Add it there as a Custom Field.`);
+      }
+    }
   }
-  for (const setter of listSetters(hooks.property_setters)) {
-    change(cstr(setter.doctype), (definition) =>
-      setProperty(definition, setter, `${label}: property_setters.${setter.doctype}`),
-    );
+  imply();
+  for (const { label, hooks } of apps) {
+    for (const setter of listSetters(hooks.property_setters)) {
+      change(cstr(setter.doctype), (definition) =>
+        setProperty(definition, setter, `${label}: property_setters.${setter.doctype}`),
+      );
+    }
   }
+  imply();
 }
 
 export function classNameOf(doctype: string): string {

@@ -3,7 +3,15 @@ import { ConfigurationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { entry, toList } from "../utils/lists.js";
 import { isRecord, messageOf, show, suggest } from "../utils/text.js";
-import type { DocumentClass, Extension, Handler, Hooks } from "./define.js";
+import {
+  type DocumentClass,
+  type Extension,
+  FUNCTION_KEYS,
+  type Handler,
+  type Hooks,
+  LIST_KEYS,
+  RULE_KEYS,
+} from "./define.js";
 import { derivesFrom, extendClass } from "./extend.js";
 import { DOC_EVENTS, Lifecycle } from "./lifecycle.js";
 
@@ -25,17 +33,24 @@ export interface App {
 }
 
 /** A handler of `doc_events`, ready to run. */
-export interface Listener extends Target {
-  readonly name: string;
+export interface Listener extends Hook {
   readonly via: "doc_events" | "wildcard";
 }
 
-const NONE: readonly Listener[] = [];
+/** A function that a key of `hooks.ts` names, and what messages call it. */
+export interface Hook extends Target {
+  readonly name: string;
+}
+
+const NONE: readonly never[] = [];
 
 /** Which class and which handlers serve each DocType of a site. */
 export class Registry {
   private readonly listeners = new Map<string, Map<string, readonly Listener[]>>();
   private readonly overrides = new Map<string, string>();
+  /** By key, and for a rule by `key.DocType`. */
+  private readonly functions = new Map<string, Hook[]>();
+  private readonly lists = new Map<string, string[]>();
 
   constructor(
     private readonly classes: Map<string, DocumentClass>,
@@ -51,6 +66,22 @@ export class Registry {
     const byDocType = this.listeners.get(event);
     const [own, wildcard] = [byDocType?.get(doctype), byDocType?.get("*")];
     return own && wildcard ? [...own, ...wildcard] : (own ?? wildcard ?? NONE);
+  }
+
+  /** The DocType's permission hooks, then those of "*". */
+  rulesOf(key: (typeof RULE_KEYS)[number], doctype: string): readonly Hook[] {
+    const [own, wildcard] = [this.functions.get(`${key}.${doctype}`), this.functions.get(`${key}.*`)];
+    return own && wildcard ? [...own, ...wildcard] : (own ?? wildcard ?? NONE);
+  }
+
+  /** The functions of all apps under that key, in app order. */
+  functionsOf(key: (typeof FUNCTION_KEYS)[number]): readonly Hook[] {
+    return this.functions.get(key) ?? NONE;
+  }
+
+  /** The DocTypes that any app lists under that key. */
+  listed(key: (typeof LIST_KEYS)[number]): readonly string[] {
+    return this.lists.get(key) ?? NONE;
   }
 
   /** Whether firing the event would run any code. */
@@ -75,6 +106,12 @@ export class Registry {
     for (const { label, hooks } of apps) {
       for (const [doctype, events] of Object.entries(hooks.doc_events ?? {}))
         await this.listen(doctype, events, `${label}: doc_events.${doctype}`);
+      for (const key of RULE_KEYS) {
+        for (const [doctype, given] of Object.entries(hooks[key] ?? {}))
+          await this.add(`${key}.${doctype}`, given, label, key === "has_permission");
+      }
+      for (const key of FUNCTION_KEYS) await this.add(key, hooks[key] ?? [], label);
+      for (const key of LIST_KEYS) entry(this.lists, key, () => []).push(...(hooks[key] ?? []));
     }
   }
 
@@ -93,6 +130,16 @@ export class Registry {
         doctype,
         (byDocType.get(doctype) ?? NONE).filter((other) => other !== listener),
       );
+  }
+
+  private async add(key: string, given: unknown, label: string, hasDocument = false): Promise<void> {
+    // Not `toList`: a rule that is undefined, as after a wrong import, must be refused.
+    for (const each of Array.isArray(given) ? given : [given]) {
+      const target = await this.find(each, `${label}: ${key}`);
+      if (target.isMethod && !hasDocument)
+        throw new ConfigurationError(`${label}: ${key}: "${each}" is a method. Name a function instead.`);
+      entry(this.functions, key, () => []).push({ ...target, name: typeof each === "string" ? each : key });
+    }
   }
 
   private async listen(doctype: string, events: unknown, place: string): Promise<void> {

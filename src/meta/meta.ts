@@ -3,7 +3,7 @@ import { cstr, show, suggest } from "../utils/text.js";
 import type { Catalog } from "./catalog.js";
 import { Column } from "./column.js";
 import type { Definition, DocField, DocPerm } from "./definition.js";
-import { FIELD_TYPES, type FieldTypeName } from "./field-types.js";
+import { castCheck, FIELD_TYPES, type FieldTypeName } from "./field-types.js";
 
 const standard = (fieldname: string, fieldtype: FieldTypeName): Column => new Column({ fieldname, fieldtype });
 
@@ -32,6 +32,11 @@ export class Meta {
   readonly is_submittable: 0 | 1;
   readonly track_changes: 0 | 1;
   readonly allow_rename: 0 | 1;
+  readonly is_tree: 0 | 1;
+  /** The Link to a node's parent, if the DocType is a tree. */
+  readonly nsm_parent_field: string | undefined;
+  readonly title_field: string | undefined;
+  readonly show_title_field_in_link: 0 | 1;
 
   /** @internal */
   readonly table: string;
@@ -48,6 +53,7 @@ export class Meta {
   /** @internal */
   readonly tables: readonly DocField[];
 
+  readonly #definition: Definition;
   readonly #catalog: Catalog;
   readonly #fields: Map<string, DocField>;
   readonly #columns: Map<string, Column>;
@@ -55,6 +61,7 @@ export class Meta {
   /** @internal */
   constructor(definition: Definition, catalog: Catalog) {
     for (const [key, value] of Object.entries(definition)) if (!(key in this)) Reflect.set(this, key, value);
+    this.#definition = definition;
     this.#catalog = catalog;
     this.name = definition.name;
     this.fields = definition.fields;
@@ -66,6 +73,10 @@ export class Meta {
     this.is_submittable = definition.is_submittable ?? 0;
     this.track_changes = definition.track_changes ?? 0;
     this.allow_rename = definition.allow_rename ?? 0;
+    this.is_tree = castCheck(definition.is_tree) ?? 0;
+    this.nsm_parent_field = cstr(definition.nsm_parent_field) || undefined;
+    this.title_field = cstr(definition.title_field) || undefined;
+    this.show_title_field_in_link = castCheck(definition.show_title_field_in_link) ?? 0;
 
     this.table = `tab${this.name}`;
     const name = this.autoname === "autoincrement" && !this.issingle ? NUMBER_NAME : TEXT_NAME;
@@ -109,9 +120,35 @@ export class Meta {
     return this.fields.filter((field) => field.fieldtype === "Link");
   }
 
+  /** The Dynamic Link fields. */
+  get_dynamic_link_fields(): DocField[] {
+    return this.fields.filter((field) => field.fieldtype === "Dynamic Link");
+  }
+
+  /** The Select fields. */
+  get_select_fields(): DocField[] {
+    return this.fields.filter((field) => field.fieldtype === "Select");
+  }
+
+  /** A field's `options`, or null if it has none. */
+  get_options(fieldname: string): string | null {
+    const field = this.get_field(fieldname) ?? this.column(fieldname).field;
+    return field.options ?? null;
+  }
+
+  /** The field that holds a document's title: `title_field`, else `title`, else `name`. */
+  get_title_field(): string {
+    return this.title_field ?? (this.has_field("title") ? "title" : "name");
+  }
+
   /** The names of all stored fields, standard ones included. */
   get_valid_columns(): string[] {
     return [...this.#columns.keys()];
+  }
+
+  /** @internal */
+  get definition(): Definition {
+    return this.#definition;
   }
 
   /** @internal Whether documents are rows of `table`. */
@@ -128,6 +165,8 @@ export class Meta {
   column(fieldname: string): Column {
     const column = this.#columns.get(fieldname);
     if (column) return column;
+    if (this.#catalog.isWithheld(this.name, fieldname))
+      throw new DataError(`${this.name}.${fieldname} has no column yet: run \`frappino migrate\`.`);
     if (this.has_field(fieldname)) throw new DataError(`${this.name}.${fieldname} is not stored in a column.`);
     throw new DataError(`${this.name} has no field ${show(fieldname)}.${suggest(fieldname, this.#columns.keys())}`);
   }

@@ -15,7 +15,7 @@ export const migrateCommand = command(
       if (site.warnings.length > MAX_WARNINGS)
         console.warn(`There are ${site.warnings.length - MAX_WARNINGS} more in site.warnings.`);
 
-      const { changes, duplicates } = await site.migrate({ dry_run: flags.dryRun });
+      const { changes, duplicates, warnings } = await site.migrate({ dry_run: flags.dryRun });
       for (const { description, sql } of changes)
         console.log([description, ...(flags.dryRun ? sql.map((text) => `  ${text};`) : [])].join("\n"));
       if (changes.length === 0) console.log("The tables are up to date.");
@@ -25,5 +25,6 @@ export const migrateCommand = command(
         );
       for (const duplicate of duplicates)
         console.log(`Duplicate, to merge or rename: ${duplicate.name}. ${describeDuplicate(duplicate)}`);
+      for (const warning of warnings) console.warn(`Warning: ${warning}`);
     }),
   );

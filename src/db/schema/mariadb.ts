@@ -1,8 +1,16 @@
 import { QueryTimeoutError } from "../../errors.js";
 import { entry } from "../../utils/lists.js";
 import { cstr, shorten } from "../../utils/text.js";
-import { quote } from "../connection/driver.js";
-import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
+import { placeholders, quote } from "../connection/driver.js";
+import type { Database } from "../database.js";
+import {
+  ByTable,
+  type ColumnSpec,
+  type ExistingTable,
+  type IndexSpec,
+  type SchemaDialect,
+  type TableSpec,
+} from "./tables.js";
 
 const MAX_ROW_BYTES = 65_535;
 /** InnoDB's limit for the part of a row that stays in its 16 KB page. */
@@ -29,25 +37,34 @@ function indexSql(table: TableSpec, { name, columns, unique }: IndexSpec): strin
   return `${unique ? "UNIQUE " : ""}KEY ${quote(name ?? indexName(table.name, columns))} (${parts.join(", ")})`;
 }
 
+async function columnsOf(db: Database, names?: readonly string[]): Promise<ByTable<ColumnSpec[]>> {
+  const { rows } = await db.queryOnce(
+    "SELECT table_name AS tbl, column_name AS name, column_type AS type, is_nullable AS nullable, " +
+      "@@lower_case_table_names AS folds FROM information_schema.columns WHERE table_schema = database() " +
+      `${names ? `AND table_name IN ${placeholders(names.length)} ` : ""}ORDER BY ordinal_position`,
+    names,
+  );
+  const tables = new ByTable<ColumnSpec[]>(Number(rows[0]?.folds) > 0);
+  for (const { tbl, name, type, nullable } of rows)
+    entry(tables, cstr(tbl), () => []).push({ name: cstr(name), type: cstr(type), notNull: nullable === "NO" });
+  return tables;
+}
+
 export const MARIADB_SCHEMA: SchemaDialect = {
   indexName,
 
+  columnsOf,
+
   async describe(db) {
-    const tables = new Map<string, ExistingTable>();
-    const tableOf = (name: unknown): ExistingTable => entry(tables, cstr(name), () => ({ columns: [], indexes: [] }));
-    const columns = await db.queryOnce(
-      "SELECT table_name AS tbl, column_name AS name, column_type AS type, is_nullable AS nullable " +
-        "FROM information_schema.columns WHERE table_schema = database() ORDER BY ordinal_position",
-    );
-    for (const { tbl, name, type, nullable } of columns.rows) {
-      tableOf(tbl).columns.push({ name: cstr(name), type: cstr(type), notNull: nullable === "NO" });
-    }
+    const columns = await columnsOf(db);
+    const tables = new ByTable<ExistingTable>(columns.ignoresCase);
+    for (const [table, list] of columns) tables.set(table, { columns: list, indexes: [] });
     const indexes = await db.queryOnce(
       "SELECT table_name AS tbl, index_name AS name, min(non_unique) AS plain, group_concat(column_name ORDER BY seq_in_index) AS cols " +
         "FROM information_schema.statistics WHERE table_schema = database() GROUP BY BINARY table_name, index_name",
     );
     for (const { tbl, name, plain, cols } of indexes.rows) {
-      tableOf(tbl).indexes.push({ name: cstr(name), unique: !Number(plain), columns: cstr(cols).split(",") });
+      tables.get(cstr(tbl))?.indexes.push({ name: cstr(name), unique: !Number(plain), columns: cstr(cols).split(",") });
     }
     return tables;
   },

@@ -1,7 +1,15 @@
 import { entry } from "../../utils/lists.js";
 import { cstr } from "../../utils/text.js";
-import { quote } from "../connection/driver.js";
-import type { ColumnSpec, ExistingTable, IndexSpec, SchemaDialect, TableSpec } from "./tables.js";
+import { placeholders, quote } from "../connection/driver.js";
+import type { Database } from "../database.js";
+import {
+  ByTable,
+  type ColumnSpec,
+  type ExistingTable,
+  type IndexSpec,
+  type SchemaDialect,
+  type TableSpec,
+} from "./tables.js";
 
 const MAX_COLUMNS = 2000;
 
@@ -29,29 +37,37 @@ const addColumn = (table: string, column: ColumnSpec): string =>
   `ALTER TABLE ${quote(table)} ADD COLUMN ${columnSql(column)}`;
 const dropIndex = (_table: string, name: string): string => `DROP INDEX ${quote(name)}`;
 
+async function columnsOf(db: Database, names?: readonly string[]): Promise<ByTable<ColumnSpec[]>> {
+  const { rows } = await db.queryOnce(
+    "SELECT t.name AS tbl, c.name, lower(c.type) AS type, c.`notnull` AS required " +
+      "FROM sqlite_master AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'" +
+      (names ? ` AND t.name COLLATE NOCASE IN ${placeholders(names.length)}` : ""),
+    names,
+  );
+  const tables = new ByTable<ColumnSpec[]>(true);
+  for (const { tbl, name, type, required } of rows)
+    entry(tables, cstr(tbl), () => []).push({ name: cstr(name), type: cstr(type), notNull: Boolean(required) });
+  return tables;
+}
+
 export const SQLITE_SCHEMA: SchemaDialect = {
   indexName,
   createIndex,
   addColumn,
   dropIndex,
 
+  columnsOf,
+
   async describe(db) {
-    const tables = new Map<string, ExistingTable>();
-    const tableOf = (name: unknown): ExistingTable => entry(tables, cstr(name), () => ({ columns: [], indexes: [] }));
-    const columns = await db.queryOnce(
-      "SELECT t.name AS tbl, c.name, lower(c.type) AS type, c.`notnull` AS required " +
-        "FROM sqlite_master AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'",
-    );
-    for (const { tbl, name, type, required } of columns.rows) {
-      tableOf(tbl).columns.push({ name: cstr(name), type: cstr(type), notNull: Boolean(required) });
-    }
+    const tables = new ByTable<ExistingTable>(true);
+    for (const [table, columns] of await columnsOf(db)) tables.set(table, { columns, indexes: [] });
     const indexes = await db.queryOnce(
       "SELECT t.name AS tbl, i.name, i.`unique` AS is_unique, " +
         "(SELECT group_concat(name ORDER BY seqno) FROM pragma_index_info(i.name)) AS cols, d.sql " +
         "FROM sqlite_master AS t, pragma_index_list(t.name) AS i LEFT JOIN sqlite_master AS d ON d.name = i.name WHERE t.type = 'table'",
     );
     for (const { tbl, name, is_unique, cols, sql } of indexes.rows) {
-      tableOf(tbl).indexes.push({
+      tables.get(cstr(tbl))?.indexes.push({
         name: cstr(name),
         unique: Boolean(is_unique),
         columns: cstr(cols).split(","),

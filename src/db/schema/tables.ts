@@ -39,9 +39,33 @@ export interface ExistingTable {
   readonly indexes: (IndexSpec & { readonly name: string; readonly sql?: string })[];
 }
 
+/** A map by table name. Where the database takes no notice of the letter case of one, neither does this. */
+export class ByTable<T> extends Map<string, T> {
+  private readonly folded = new Map<string, T>();
+
+  constructor(readonly ignoresCase: boolean) {
+    super();
+  }
+
+  override set(table: string, value: T): this {
+    if (this.ignoresCase) this.folded.set(table.toLowerCase(), value);
+    return super.set(table, value);
+  }
+
+  override get(table: string): T | undefined {
+    return super.get(table) ?? this.folded.get(table.toLowerCase());
+  }
+
+  override has(table: string): boolean {
+    return this.get(table) !== undefined;
+  }
+}
+
 /** How one database describes and changes its tables. */
 export interface SchemaDialect {
-  describe(db: Database): Promise<Map<string, ExistingTable>>;
+  describe(db: Database): Promise<ByTable<ExistingTable>>;
+  /** The columns of those of the tables that exist, in one statement. */
+  columnsOf(db: Database, tables: readonly string[]): Promise<ByTable<ColumnSpec[]>>;
   hasTable(db: Database, table: string): Promise<boolean>;
   indexName(table: string, columns: readonly string[]): string;
   createTable(table: TableSpec): string[];
@@ -127,7 +151,10 @@ export function tableOf(meta: Meta): TableSpec {
     ? []
     : DESK_COLUMNS.filter((name) => !meta.findColumn(name)).map((name) => ({ name, type: "text" }));
   const keys = meta.keyed.map((column) => ({ name: keyColumn(column), type: `varchar(${KEY_LENGTH})`, binary: true }));
-  const indexed = meta.ownColumns.filter(({ field }) => field.unique || field.search_index);
+  const ofTree = meta.is_tree ? ["lft", "rgt", meta.nsm_parent_field] : [];
+  const indexed = meta.ownColumns.filter(
+    ({ name, field }) => field.unique || field.search_index || ofTree.includes(name),
+  );
   const indexes = [
     ...keys.map(({ name }) => ({ columns: [name], unique: true })),
     ...indexed.map(({ name, field }) => ({ columns: [name], unique: Boolean(field.unique) })),
