@@ -3,7 +3,7 @@ import { basename, join, relative, resolve } from "node:path";
 import { ConfigurationError } from "../errors.js";
 import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
 import { readJsonFile } from "../utils/json-file.js";
-import { isRecord } from "../utils/text.js";
+import { isRecord, scrub } from "../utils/text.js";
 import { findScript, isFolder } from "./modules.js";
 
 /** A DocType of the app, with the JSON file that it came from and the controller's script beside that, if any. */
@@ -41,6 +41,22 @@ export function findDocTypes(root: string, given?: readonly (string | DocTypeDef
     seen.set(name.toLowerCase(), each);
   }
   return [...seen.values()];
+}
+
+/** Controllers in `doctypes/` for DocTypes that the app has no JSON for. */
+export function findLoneControllers(
+  root: string,
+  definitions: ReadonlyMap<string, Definition>,
+  found: readonly Found[],
+): Found[] {
+  const folder = join(root, "doctypes");
+  const names = new Set(isFolder(folder) ? readdirSync(folder) : []);
+  for (const { definition } of found) names.delete(scrub(definition.name));
+  return [...definitions.values()].flatMap((definition) => {
+    const stem = scrub(definition.name);
+    const script = names.has(stem) && isFolder(join(folder, stem)) && findScript(join(folder, stem, stem));
+    return script ? [{ definition, script }] : [];
+  });
 }
 
 export function entriesOf(folder: string): Dirent[] {

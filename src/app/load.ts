@@ -14,7 +14,7 @@ import { parts } from "../site/parts.js";
 import { toList } from "../utils/lists.js";
 import { checkOptions } from "../utils/options.js";
 import { cstr, isRecord, messageOf, show, suggest } from "../utils/text.js";
-import { findDocTypes, type Found } from "./discover.js";
+import { findDocTypes, findLoneControllers, type Found } from "./discover.js";
 import { findScript, importScript, resolvePath } from "./modules.js";
 
 export interface AppOptions {
@@ -35,10 +35,16 @@ export interface LoadedApp {
   readonly warnings: readonly string[];
 }
 
+/** DocTypes from elsewhere than the app's files, such as a Frappe site's database. */
+export interface DefinitionSource {
+  /** Lays its DocTypes over the built-in ones and the app's, before the hooks are checked. */
+  lay(definitions: Map<string, Definition>): void;
+  /** Has the last word, after custom fields and property setters. */
+  fit(definitions: Map<string, Definition>): void;
+}
+
 /** How frappino's own commands and parts load an app. */
-export interface LoadMode {
-  /** The DocTypes that a Frappe site's database holds, customisations applied. They win over the app's JSON. */
-  readonly stored?: readonly Definition[];
+export interface LoadMode extends Partial<DefinitionSource> {
   /** Makes a warning of a controller or a hook that does not load. Such an app is for reading, not for running. */
   readonly lenient?: boolean;
 }
@@ -52,22 +58,25 @@ export async function loadApp(root: string, options: AppOptions, mode: LoadMode 
     mode.lenient ? work.catch((error: unknown) => void warnings.push(messageOf(error))) : work;
 
   const found = findDocTypes(root, options.doctypes === undefined ? undefined : toList(options.doctypes));
-  const builtIn = mode.stored ? [] : BUILTIN_DOCTYPES.map((json) => parseDefinition(json, json.name));
-  const all = [...builtIn, ...found.map((each) => each.definition), ...(mode.stored ?? [])];
+  const builtIn = BUILTIN_DOCTYPES.map((json) => parseDefinition(json, json.name));
+  const all = [...builtIn, ...found.map((each) => each.definition)];
   const latest = new Map(all.map((definition) => [definition.name.toLowerCase(), definition]));
   const definitions = new Map([...latest.values()].map((definition) => [definition.name, definition]));
+  mode.lay?.(definitions);
+  if (mode.lay) found.push(...findLoneControllers(root, definitions, found));
 
   // The root's hooks.ts was written for the root's DocTypes, which the caller may have replaced.
   const skipped = options.doctypes !== undefined && options.hooks === undefined ? warnings : undefined;
   const given = (await attempt(findApps(root, options.hooks))) ?? [];
   const apps = given.map((app) => checkApp(app, definitions, skipped));
-  customize(definitions, apps, Boolean(mode.stored), warnings);
+  customize(definitions, apps);
+  mode.fit?.(definitions);
 
-  const catalog = new Catalog([...definitions.values()], Boolean(mode.stored));
+  const catalog = new Catalog([...definitions.values()]);
   const classes = new Map<string, DocumentClass>(catalog.all.map((meta) => [meta.name, Document]));
   for (const { definition, script } of found) {
     const Class = script && (await attempt(loadController(root, script, definition.name)));
-    if (Class) classes.set(catalog.get(definition.name).name, Class);
+    if (Class) classes.set(catalog.find(definition.name)?.name ?? definition.name, Class);
   }
   for (const meta of catalog.all.filter(({ name }) => classes.get(name) === Document)) {
     for (const part of parts)
@@ -120,26 +129,16 @@ function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Defini
 }
 
 /** Custom fields come first, then the fields that Frappe adds, so that a property setter can change either. */
-function customize(
-  definitions: Map<string, Definition>,
-  apps: readonly App[],
-  isForeign: boolean,
-  warnings: string[],
-): void {
+function customize(definitions: Map<string, Definition>, apps: readonly App[]): void {
   const change = (doctype: string, apply: (definition: Definition) => Definition): void => {
     definitions.set(doctype, apply(definitions.get(doctype) as Definition));
   };
   const imply = (): void => {
-    if (!isForeign) for (const doctype of definitions.keys()) change(doctype, withImpliedFields);
+    for (const doctype of definitions.keys()) change(doctype, withImpliedFields);
   };
   for (const { label, hooks } of apps) {
     for (const [doctype, fields] of Object.entries(hooks.custom_fields ?? {})) {
-      const source = `${label}: custom_fields.${doctype}`;
-      if (!isForeign) change(doctype, (definition) => addFields(definition, fields, source));
-      for (const { fieldname } of isForeign ? toList(fields) : []) {
-        if (!definitions.get(doctype)?.fields.some((field) => field.fieldname === fieldname))
-          warnings.push(`${source}: the site has no field ${show(fieldname)}. Add it there as a Custom Field.`);
-      }
+      change(doctype, (definition) => addFields(definition, fields, `${label}: custom_fields.${doctype}`));
     }
   }
   imply();

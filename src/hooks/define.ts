@@ -77,14 +77,12 @@ export interface Hooks extends Readonly<Partial<Record<(typeof DESCRIPTIVE_KEYS)
   readonly fixtures?: readonly (
     string | { readonly dt?: string; readonly doctype?: string; readonly filters?: unknown }
   )[];
-  /** On a Frappe site: DocTypes that may be written although their Python controllers do not run. */
-  readonly writable_doctypes?: readonly string[];
 }
 
 /** The keys that hold functions by DocType, those that hold functions, and those that list DocTypes. */
 export const RULE_KEYS = ["has_permission", "permission_query_conditions"] as const;
 export const FUNCTION_KEYS = ["publish_realtime", "after_install", "after_migrate"] as const;
-export const LIST_KEYS = ["ignore_links_on_delete", "writable_doctypes"] as const;
+export const LIST_KEYS = ["ignore_links_on_delete"] as const;
 
 export const HOOK_KEYS: readonly (keyof Hooks)[] = [
   "app_name",

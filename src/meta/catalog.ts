@@ -25,11 +25,7 @@ export class Catalog {
   isBehind = false;
   private byName = new Map<string, Meta>();
 
-  /** With `isForeign`, the definitions came from the database, whose tables are another program's to change. */
-  constructor(
-    definitions: readonly Definition[],
-    readonly isForeign = false,
-  ) {
+  constructor(definitions: readonly Definition[]) {
     this.complete = definitions.map((definition) => new Meta(definition, this));
     this.mayBeWithheld = this.complete.filter(
       (meta) => meta.hasTable && (isImplied(meta.definition) || meta.fields.some(isImplied)),

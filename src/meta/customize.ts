@@ -23,6 +23,7 @@ export type PropertySetters =
 export function addFields(definition: Definition, additions: CustomFields[string], source: string): Definition {
   const fields: FieldDefinition[] = [...definition.fields];
   for (const field of toList(additions)) {
+    if (definition.is_foreign && fields.some(({ fieldname }) => fieldname === field?.fieldname)) continue;
     const after = field?.insert_after ? placeOf(fields, field.insert_after, source) : fields.length - 1;
     fields.splice(after + 1, 0, field);
   }

@@ -18,6 +18,7 @@ export function isImplied(definition: object): boolean {
 
 /** Adds the fields that Frappe adds to a submittable DocType and to a tree, where the definition lacks them. */
 export function withImpliedFields(definition: Definition): Definition {
+  if (definition.is_foreign) return definition;
   const isTree = castCheck(definition.is_tree) && !definition.istable && !definition.issingle;
   const parent = cstr(definition.nsm_parent_field) || `parent_${scrub(definition.name)}`.slice(0, 64);
   const link = { fieldtype: "Link", options: definition.name } as const;

@@ -38,6 +38,8 @@ export class Meta {
   readonly title_field: string | undefined;
   readonly show_title_field_in_link: 0 | 1;
 
+  /** @internal Whether its definition and its table belong to another program. */
+  readonly is_foreign: 0 | 1;
   /** @internal */
   readonly table: string;
   /** @internal The DocType's own stored fields. */
@@ -78,6 +80,7 @@ export class Meta {
     this.title_field = cstr(definition.title_field) || undefined;
     this.show_title_field_in_link = castCheck(definition.show_title_field_in_link) ?? 0;
 
+    this.is_foreign = definition.is_foreign ? 1 : 0;
     this.table = `tab${this.name}`;
     const name = this.autoname === "autoincrement" && !this.issingle ? NUMBER_NAME : TEXT_NAME;
     const fixed = [name, ...STANDARD, ...(this.istable ? OF_CHILD : [])];
@@ -86,7 +89,8 @@ export class Meta {
     );
     this.ownColumns = stored.filter((field) => FIELD_TYPES[field.fieldtype].column).map((field) => new Column(field));
     this.columns = [...fixed, ...this.ownColumns];
-    this.keyed = this.hasTable ? this.ownColumns.filter(({ field }) => field.unique_ignore_case) : [];
+    this.keyed =
+      this.hasTable && !this.is_foreign ? this.ownColumns.filter(({ field }) => field.unique_ignore_case) : [];
     this.passwords = this.ownColumns.filter(({ field }) => field.fieldtype === "Password");
     this.links = this.ownColumns.filter(({ field }) => field.fieldtype.endsWith("Link"));
     // Frappe stores no rows of rows.

@@ -6,16 +6,18 @@ import type { Meta } from "./meta.js";
 
 /** What real apps contain and frappino cannot honour. Each fails only the operation that needs it. */
 export function findWarnings(catalog: Catalog): string[] {
-  return catalog.all.flatMap((meta) =>
-    meta.fields.flatMap((field) => {
-      const problems = [
-        targetProblem(catalog, meta, field),
-        fetchProblem(catalog, meta, field),
-        conditionProblem(field),
-      ];
-      return problems.filter(Boolean).map((problem) => `${meta.name}.${field.fieldname}: ${problem}`);
-    }),
-  );
+  return catalog.complete
+    .filter((meta) => !meta.is_foreign)
+    .flatMap((meta) =>
+      meta.fields.flatMap((field) => {
+        const problems = [
+          targetProblem(catalog, meta, field),
+          fetchProblem(catalog, meta, field),
+          conditionProblem(field),
+        ];
+        return problems.filter(Boolean).map((problem) => `${meta.name}.${field.fieldname}: ${problem}`);
+      }),
+    );
 }
 
 function targetProblem(catalog: Catalog, meta: Meta, { fieldtype, options }: DocField): string | undefined {

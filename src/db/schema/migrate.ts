@@ -4,7 +4,7 @@ import { createEntityTables, missingEntities } from "./entities.js";
 import { readFormat, FORMAT_VERSION } from "./format.js";
 import { planChanges, type SchemaChange } from "./plan.js";
 import { survey } from "./presence.js";
-import { FORMAT_TABLE, SYSTEM_TABLES, tableOf } from "./tables.js";
+import { FORMAT_TABLE, FRAPPE_TABLES, SYSTEM_TABLES, tableOf } from "./tables.js";
 
 export interface MigrateOptions {
   /** Only report the changes. */
@@ -23,7 +23,6 @@ export interface MigrateResult {
 /** Brings the tables in line with the DocTypes. It drops no column, and refuses a change that would lose data. */
 export async function migrate(db: Database, { dry_run }: MigrateOptions): Promise<MigrateResult> {
   db.refuseInTransaction("migrate", "MariaDB would commit it early.");
-  if (db.host.catalog.isForeign) return { changes: [], duplicates: [], warnings: [] };
   let changes = await sync(db, false);
   if (dry_run) return { changes, duplicates: [], warnings: [] };
   // Planned again under the lock: another process may have done the work meanwhile.
@@ -40,7 +39,12 @@ export async function migrate(db: Database, { dry_run }: MigrateOptions): Promis
 async function sync(db: Database, apply: boolean): Promise<SchemaChange[]> {
   const version = await readFormat(db);
   const existing = await db.dialect.schema.describe(db);
-  const tables = [...SYSTEM_TABLES, ...db.host.catalog.complete.filter((meta) => meta.hasTable).map(tableOf)];
+  const { complete } = db.host.catalog;
+  const isShared = complete.some((meta) => meta.is_foreign);
+  const tables = [
+    ...SYSTEM_TABLES.filter(({ name }) => !isShared || !FRAPPE_TABLES.includes(name)),
+    ...complete.filter((meta) => meta.hasTable && !meta.is_foreign).map(tableOf),
+  ];
   const changes = await planChanges(db, tables, existing);
   if (version < FORMAT_VERSION) {
     const sql = [`INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`];

@@ -93,6 +93,8 @@ const table = (name: string, primary: string[], columns: ColumnSpec[], indexed: 
 
 export const FORMAT_TABLE = "__Format";
 export const JOURNAL_TABLE = "__IdJournal";
+/** The system tables that Frappe has too. Where it made them, they stay as they are. */
+export const FRAPPE_TABLES = ["tabSingles", "tabSeries", "__Auth"];
 
 /** The tables that belong to no DocType. */
 export const SYSTEM_TABLES: readonly TableSpec[] = [
