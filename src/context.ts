@@ -55,6 +55,8 @@ export interface Context {
   readonly scope?: Scope;
   readonly tracer?: Observer;
   readonly locals?: Locals;
+  /** The hook that is running, as `Note.validate`. */
+  readonly hook?: string;
 }
 
 export const ADMINISTRATOR = "Administrator";
@@ -77,9 +79,9 @@ export function context(): Context {
 }
 
 export function within<T>(change: Context, fn: () => T): T {
-  const { runtime, user, scope, tracer, locals } = context();
+  const { runtime, user, scope, tracer, locals, hook } = context();
   // Every context has one shape, which keeps the many reads of it fast.
-  return storage.run({ runtime, user, scope, tracer, locals, ...change }, fn);
+  return storage.run({ runtime, user, scope, tracer, locals, hook, ...change }, fn);
 }
 
 export function currentUser(): string {

@@ -20,3 +20,4 @@ export type { DocEvent } from "./hooks/lifecycle.js";
 export type { DocField, DocTypeDefinition, PermissionType } from "./meta/definition.js";
 export type { Meta } from "./meta/meta.js";
 export type { Site, SiteOptions } from "./site/site.js";
+export type { EnqueueOptions } from "./site/jobs.js";

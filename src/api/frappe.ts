@@ -15,6 +15,8 @@ import type { AnyDocument, AnyValue, DeleteOptions, Values } from "../document/t
 import { defaultKey, setUserDefault, userDefaults } from "../document/records/user-defaults.js";
 import { buildDoc } from "../document/state/values.js";
 import * as errors from "../errors.js";
+import type { AppFunction } from "../hooks/registry.js";
+import type { EnqueueOptions } from "../site/jobs.js";
 import type { PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
 import { checkPermission, hasPermission } from "../permissions/check.js";
@@ -200,10 +202,25 @@ function as_user<T>(user: string, fn: () => T): T {
 
 /**
  * Runs a function of the app after the commit, as the current user, in a transaction of its own.
- * @example await frappe.enqueue("tasks.send_confirmation", { order: this.name });
+ * @example await frappe.enqueue(send_confirmation, { order: this.name }, { queue: "short" });
  */
-function enqueue(path: string, args: Values = {}): Promise<void> {
-  return currentRuntime().jobs.enqueue(path, args);
+function enqueue<Result = void>(
+  method: string | AppFunction,
+  args: Values = {},
+  options?: EnqueueOptions,
+): Promise<Result> {
+  return currentRuntime().jobs.enqueue(method, args, options);
+}
+
+/** As `enqueue`, for a method of a stored document. */
+function enqueue_doc<Result = void>(
+  doctype: string,
+  name: string | number,
+  method: string,
+  args: Values = {},
+  options?: EnqueueOptions,
+): Promise<Result> {
+  return currentRuntime().jobs.enqueue(method, args, options, [doctype, name]);
 }
 
 /** Random hexadecimal digits: 56, or `length`. A text before the length is passed over, as in Frappe. */
@@ -246,7 +263,19 @@ const members = {
   ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc },
   ...lists,
   ...messages,
-  ...{ delete_doc, rename_doc, restore_doc, enqueue, whitelist, has_permission, get_roles, as_user, session, defaults },
+  ...{
+    delete_doc,
+    rename_doc,
+    restore_doc,
+    enqueue,
+    enqueue_doc,
+    whitelist,
+    has_permission,
+    get_roles,
+    as_user,
+    session,
+    defaults,
+  },
   ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), lists) },
 };
 

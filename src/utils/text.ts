@@ -4,7 +4,12 @@ import { distance } from "fastest-levenshtein";
 
 /** A value as text; null and undefined give "". */
 export function cstr(value: unknown): string {
-  return value === null || value === undefined ? "" : String(value);
+  if (value === null || value === undefined) return "";
+  try {
+    return String(value);
+  } catch {
+    return show(value); // JSON can make an object whose `toString` is no function.
+  }
 }
 
 /** "Sales Order" gives "sales_order". */
