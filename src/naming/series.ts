@@ -4,6 +4,8 @@ import { selectRows } from "../db/query/select.js";
 import type { Document } from "../document/document.js";
 import { InvalidNamingSeriesError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
+import { parts } from "../site/parts.js";
+import type { Runtime } from "../site/runtime.js";
 import { cstr, randomText, show } from "../utils/text.js";
 import { type FieldLookup, formatParts, match, type Part, seriesParts, split } from "./patterns.js";
 
@@ -72,6 +74,11 @@ function numberOf(db: Database, doc: Document): { key: string; number: number } 
 export async function advanceSeries(db: Database, doc: Document): Promise<void> {
   const found = numberOf(db, doc);
   if (found) await raiseCounter(db, found, found.number);
+}
+
+/** Tells the parts of names that arrive or leave other than by a counter, so that none is issued later. */
+export async function reserveNames(runtime: Runtime, meta: Meta, names: readonly unknown[]): Promise<void> {
+  for (const part of parts) await part.reserveNames?.(runtime, meta, names.map(cstr));
 }
 
 /** On delete: a series takes its last number back, as in Frappe, unless an amendment still carries it. */

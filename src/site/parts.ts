@@ -11,6 +11,8 @@ export interface Part {
   controllerOf?(meta: Meta): Promise<DocumentClass> | undefined;
   /** Mends stored data at the end of `migrate`. Returns what it could not mend, a sentence each. */
   afterMigrate?(runtime: Runtime): Promise<readonly string[]> | undefined;
+  /** Hears of names that no counter gave: from an import or a rename, and those that a delete or a rename sets free. */
+  reserveNames?(runtime: Runtime, meta: Meta, names: readonly string[]): Promise<void> | undefined;
   /** Where a site's jobs wait, if not in its own process. */
   queueOf?(runtime: Runtime): JobQueue | undefined;
 }

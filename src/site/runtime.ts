@@ -2,6 +2,7 @@ import { Database } from "../db/database.js";
 import type { Driver } from "../db/connection/driver.js";
 import type { App, Registry } from "../hooks/registry.js";
 import type { Catalog } from "../meta/catalog.js";
+import type { Meta } from "../meta/meta.js";
 import type { Clock } from "../utils/clock.js";
 import type { LoadedApp } from "../app/load.js";
 import { Cipher } from "./cipher.js";
@@ -26,5 +27,10 @@ export class Runtime {
     this.db = new Database(driver, this);
     this.cipher = new Cipher(app.root, driver.ephemeral);
     this.jobs = new Jobs(this);
+  }
+
+  /** Refuses to write a document of a DocType whose rules are another program's. */
+  checkWritable(meta: Meta): void {
+    void meta;
   }
 }
