@@ -23,6 +23,12 @@ const AS_ES_MODULES = `data:text/javascript,${encodeURIComponent(`
 const IS_COMMONJS = typeof module === "object" && typeof __filename === "string" && __filename.endsWith("modules.js");
 
 let typescript: Promise<void> | undefined;
+let importer: ((file: string) => Promise<Exports>) | undefined;
+
+/** Leaves apps' files to a test runner that compiles them itself, so that a test and the site share each class. */
+export function setImporter(load: typeof importer): void {
+  importer = load;
+}
 
 async function enableTypeScript(root: string): Promise<void> {
   const tsconfig = join(root, "tsconfig.json");
@@ -41,6 +47,7 @@ export function findScript(stem: string, names?: readonly string[]): string | un
 /** Imports a file of an app, TypeScript included. */
 export async function importScript(root: string, file: string): Promise<Exports> {
   try {
+    if (importer) return await importer(file);
     if (IS_COMMONJS) {
       const exports = createRequire(file)(file);
       return exports?.__esModule ? exports : { default: exports, ...exports };

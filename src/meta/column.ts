@@ -5,6 +5,7 @@ import type { DocField } from "./definition.js";
 import { FIELD_TYPES, type FieldType, type Kind, type Value } from "./field-types.js";
 
 const TEXT_BYTES = 65_535;
+const MAX_BIGINT = 2n ** 63n - 1n;
 const READY_LENGTH: Partial<Record<Kind, number>> = { date: 10, datetime: 26, time: 15 };
 
 /** A field that holds one value: how that value is cast, checked against its SQL type, and stored. */
@@ -70,9 +71,10 @@ export class Column {
       const shown = this.field.fieldtype === "Password" ? typeof value : show(value);
       throw new ValidationError(`${subject()} must be ${this.type.expects}, not ${shown}.`);
     }
-    if (typeof cast === "number" && (cast >= this.limit || cast < -this.limit + (this.scale ? 1 : 0))) {
+    if (this.type.kind === "number" && cast !== null && !this.holds(cast)) {
+      const more = this.sqlType.startsWith("bigint") ? `, or be a text of digits within ±${MAX_BIGINT}` : "";
       throw new CharacterLengthExceededError(
-        `${subject()} cannot hold ${cast}: it must lie within ±${this.limit - 1}.`,
+        `${subject()} cannot hold ${cast}: it must lie within ±${this.limit - 1}${more}.`,
       );
     }
     if (typeof cast !== "string") return;
@@ -90,5 +92,10 @@ export class Column {
   /** `Customer Name (customer_name)`: a message serves those who fill in forms and those who write code. */
   describe(): string {
     return `${this.label} (${this.name})`;
+  }
+
+  private holds(number: number | string): boolean {
+    if (typeof number === "number") return number < this.limit && number >= -this.limit + (this.scale ? 1 : 0);
+    return this.sqlType.startsWith("bigint") && BigInt.asIntN(64, BigInt(number)) === BigInt(number);
   }
 }

@@ -65,6 +65,17 @@ function number(column: string, fit: (number: number) => number = (same) => same
   return { kind: "number", column, cast, expects: "a number", ts: "number" };
 }
 
+/** A whole number that JavaScript would round stays text. */
+function integer(column: string): FieldType {
+  const type = number(column, Math.trunc);
+  const cast = (value: unknown): Value | undefined => {
+    const near = type.cast(value);
+    if (typeof near !== "number" || Number.isSafeInteger(near) || typeof value === "number") return near;
+    return /^\s*[+-]?\d+\s*$/.test(String(value)) ? String(BigInt(String(value))) : near;
+  };
+  return { ...type, cast, zero: true };
+}
+
 function temporal(kind: Kind, column: string, expects: string, cast: FieldType["cast"]): FieldType {
   return { kind, column, cast: blankIsNull(cast), expects, ts: "string" };
 }
@@ -101,8 +112,8 @@ export const FIELD_TYPES = {
   Barcode: LONG_TEXT,
   Geolocation: text("longtext", castJson),
   JSON: text("longtext", blankIsNull(castJson)),
-  Int: { ...number("int(11)", Math.trunc), zero: true },
-  "Long Int": { ...number("bigint(20)", Math.trunc), zero: true },
+  Int: integer("int(11)"),
+  "Long Int": integer("bigint(20)"),
   Check: { kind: "number", column: "int(1)", zero: true, cast: castCheck, expects: "0 or 1", ts: "0 | 1" },
   Float: DECIMAL,
   Currency: DECIMAL,
