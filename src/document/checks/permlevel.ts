@@ -13,6 +13,8 @@ export async function checkRights(doc: Document, ...rights: (PermissionType | un
     // A row saved by itself may be on its way to another parent.
     if (right && before && doc.meta.istable) await checkPermission(runtime, doc, right);
   }
+  if (!before && doc.meta.findColumn("amended_from") && read(doc, "amended_from") && !doc.flags.in_import)
+    await checkPermission(runtime, doc, "amend");
 }
 
 /** Puts back the tables above the user's `permlevel`. Returns a function that does so for fields, once rows are paired. */
@@ -31,4 +33,14 @@ export async function guardLevels(doc: Document): Promise<() => void> {
       }
     }
   };
+}
+
+/** Refuses an insert early, before any work is done on its values. */
+export async function checkCreate(doc: Document): Promise<void> {
+  await checkPermission(stateOf(doc).runtime, doc, "create");
+}
+
+/** Checks the document once more, as its hooks left it. */
+export async function checkFinalLinks(doc: Document): Promise<void> {
+  await checkRights(doc, doc.is_new() ? "create" : "write");
 }
