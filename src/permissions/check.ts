@@ -62,13 +62,21 @@ export async function checkPermission(
   subject: Meta | Document,
   ptype: PermissionType,
 ): Promise<void> {
-  if (await hasPermission(runtime, subject, ptype)) return;
+  if (!(await hasPermission(runtime, subject, ptype))) throw refusal(subject, ptype);
+}
+
+/** Checks the Links of a document as its hooks left them. */
+export async function checkLinkRights(doc: Document): Promise<void> {
+  if (isRestricted(doc)) await doc.check_permission(doc.is_new() ? "create" : "write");
+}
+
+export function refusal(subject: Meta | Document, ptype: PermissionType): PermissionError {
   const what = !isDocument(subject)
     ? subject.name
     : subject.is_new()
       ? subject.doctype
       : `${subject.doctype} ${subject.name}`;
-  throw new PermissionError(`${currentUser()} has no permission to ${ptype} ${what}.`);
+  return new PermissionError(`${currentUser()} has no permission to ${ptype} ${what}.`);
 }
 
 /** Whether permissions need checking for this document at all. */
