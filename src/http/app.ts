@@ -1,33 +1,21 @@
 import { type Context, Hono } from "hono";
 import { cors } from "hono/cors";
-import { GUEST, within } from "../context.js";
-import { AuthenticationError, ConfigurationError, DoesNotExistError } from "../errors.js";
-import { userOfToken } from "../permissions/tokens.js";
-import type { Runtime } from "../site/runtime.js";
+import { ConfigurationError, DoesNotExistError } from "../errors.js";
 import { Site } from "../site/site.js";
-import type { Verb } from "../api/whitelist.js";
 import { toList } from "../utils/lists.js";
 import { checkOptions } from "../utils/options.js";
 import { show } from "../utils/text.js";
-import { type Args, readArguments, textArgument } from "./arguments.js";
+import { textArgument } from "./arguments.js";
 import { findFunctions } from "./functions.js";
 import { runFunction, runMethod } from "./methods.js";
 import { listVisible, loadPermitted, readVisible, visible } from "./reading.js";
-import { errorResponse, jsonResponse } from "./responses.js";
-import { deletePermitted, insertFrom, updateFrom } from "./writing.js";
+import { type Call, type Handler, hasCommand, respond } from "./request.js";
+import { errorResponse } from "./responses.js";
+import { deletePermitted, documentIn, insertFrom, updateFrom } from "./writing.js";
 
 export interface AppOptions {
   /** The origins whose pages may call the API, such as "https://shop.example.com". Default: none. */
   cors_origins?: readonly string[];
-}
-
-/** One request, once its user and arguments are known. */
-interface Call {
-  readonly runtime: Runtime;
-  readonly verb: Verb;
-  readonly args: Args;
-  readonly doctype: string;
-  readonly name: string;
 }
 
 /**
@@ -39,10 +27,7 @@ export async function create_app(site: Site, options: AppOptions = {}): Promise<
   checkOptions("create_app", options, ["cors_origins"], ConfigurationError);
   const { runtime } = site;
   const functions = await findFunctions(runtime);
-  const route =
-    (handle: (call: Call) => Promise<object>, status = 200) =>
-    (c: Context) =>
-      respond(runtime, c, handle, status);
+  const route = (handle: Handler, status?: number) => (c: Context) => respond(runtime, c, handle, status);
 
   const api = new Hono();
   for (const path of ["/resource/:doctype", "/resource/:doctype/"]) {
@@ -62,6 +47,11 @@ export async function create_app(site: Site, options: AppOptions = {}): Promise<
   const origins = toList(options.cors_origins).map(checkOrigin);
   if (origins.length > 0) app.use("/api/*", cors({ origin: origins, credentials: true }));
   app.route("/api/v1", api).route("/api", api);
+  // Frappe's Python client calls functions at the root. Other requests there are for the server that mounts this.
+  app.on(["GET", "POST"], "/", async (c, next) => {
+    if (!(await hasCommand(c))) return next();
+    return respond(runtime, c, (call) => runFunction(functions, textArgument(call.args, "cmd"), call));
+  });
   return app.all("/api/*", (c) =>
     errorResponse(c, new DoesNotExistError(`There is no route ${c.req.method} ${show(c.req.path)}.`)),
   );
@@ -75,7 +65,8 @@ async function list({ runtime, doctype, args }: Call): Promise<object> {
 }
 
 async function create({ runtime, doctype, args }: Call): Promise<object> {
-  return { data: await visible(await insertFrom(runtime, doctype, args), true) };
+  const values = documentIn(runtime.catalog.get(doctype), args);
+  return { data: await visible(await insertFrom(runtime, doctype, values), true) };
 }
 
 async function readOrRun(call: Call): Promise<object> {
@@ -84,58 +75,17 @@ async function readOrRun(call: Call): Promise<object> {
   if (verb === "GET" && run_method === undefined) return { data: await readVisible(runtime, doctype, name, true) };
   const method = textArgument(call.args, "run_method");
   const doc = await loadPermitted(runtime, doctype, name, verb === "GET" ? "read" : "write");
-  return { data: (await runMethod(doc, method, verb, args)) ?? null };
+  return { data: (await runMethod(doc, method, { ...call, args })) ?? null };
 }
 
 async function update({ runtime, doctype, name, args }: Call): Promise<object> {
-  return { data: await visible(await updateFrom(runtime, doctype, name, args), true) };
+  const values = documentIn(runtime.catalog.get(doctype), args);
+  return { data: await visible(await updateFrom(runtime, doctype, name, values), true) };
 }
 
 async function remove({ runtime, doctype, name }: Call): Promise<object> {
   await deletePermitted(runtime, doctype, name);
   return { data: "ok" };
-}
-
-/** Ends the transaction of a GET, and carries its answer out. */
-class RollBack {
-  constructor(readonly body: string) {}
-}
-
-/** Answers a request as its user, in one transaction. */
-async function respond(
-  runtime: Runtime,
-  c: Context,
-  handle: (call: Call) => Promise<object>,
-  status: number,
-): Promise<Response> {
-  try {
-    const verb = (c.req.method === "HEAD" ? "GET" : c.req.method) as Verb;
-    const { doctype = "", name = "" } = c.req.param() as Record<string, string>;
-    // Both before the transaction, which must not wait for a slow client.
-    const user = await authenticate(runtime, c.req.header("Authorization"));
-    const args = await readArguments(c.req.raw);
-    const work = async (): Promise<string> => {
-      const call = { runtime, verb, doctype, name: c.req.path.endsWith("/") ? name.slice(0, -1) : name };
-      // A copy, since a deadlock runs this again. An answer that JSON cannot hold must roll back too.
-      const body = JSON.stringify(await handle({ ...call, args: structuredClone(args) }));
-      if (verb === "GET") throw new RollBack(body);
-      return body;
-    };
-    return jsonResponse(
-      c,
-      await within({ runtime, user, scope: undefined }, () => runtime.db.transaction(work)),
-      status,
-    );
-  } catch (error) {
-    return error instanceof RollBack ? jsonResponse(c, error.body, status) : errorResponse(c, error);
-  }
-}
-
-async function authenticate(runtime: Runtime, header?: string): Promise<string> {
-  if (!header) return GUEST;
-  const [, scheme, credentials = ""] = /^(token|basic) +(\S+)$/i.exec(header) ?? [];
-  if (!scheme) throw new AuthenticationError('The Authorization header must read "token key:secret".');
-  return userOfToken(runtime, /basic/i.test(scheme) ? Buffer.from(credentials, "base64").toString() : credentials);
 }
 
 function checkOrigin(origin: string): string {

@@ -1,68 +1,64 @@
-import { FrappeError, ValidationError } from "../errors.js";
+import { ValidationError } from "../errors.js";
 import { castCheck } from "../meta/field-types.js";
 import { isBlank, isRecord, messageOf, show } from "../utils/text.js";
-
-const MAX_BODY_MEGABYTES = 5;
-const MAX_NESTING = 32;
+import { BadRequestError, isForm, readStream } from "./body.js";
+import { figure, LIMITS } from "./limits.js";
 
 /** The arguments of a request, as the client sent them. */
 export type Args = Record<string, unknown>;
 
-/** A request that cannot be read. */
-class BadRequestError extends FrappeError {
-  override readonly http_status_code: number = 400;
-}
-
-class RequestTooLargeError extends FrappeError {
-  override readonly http_status_code: number = 413;
-}
-
-/** The body's arguments if it has any text, else those of the query. */
 export async function readArguments(request: Request): Promise<Args> {
-  const body = (await readBody(request)).trim();
-  if (!body) return Object.fromEntries(new URL(request.url).searchParams);
+  return parseArguments(request, await readStream(request));
+}
+
+/** Those of a JSON body, or else those of the query and of a form. */
+export function parseArguments(request: Request, body: Uint8Array): Args {
+  const text = decode(body).trim();
   // curl -d calls any body a form.
-  const isForm = /urlencoded/.test(request.headers.get("Content-Type") ?? "") && !/^[{[]/.test(body);
-  const args = isForm ? Object.fromEntries(new URLSearchParams(body)) : parseJson(body, "The body");
+  if (!text || (isForm(request) && !/^[{[]/.test(text))) return parseForm(`${new URL(request.url).search}&${text}`);
+  const args = parseJson(text, "The body");
   if (isRecord(args)) return args;
   throw new BadRequestError("The body must be a JSON object.");
 }
 
-async function readBody({ headers, body }: Request): Promise<string> {
-  const checkSize = (bytes: number): void => {
-    if (bytes > MAX_BODY_MEGABYTES * 2 ** 20)
-      throw new RequestTooLargeError(`A body may have up to ${MAX_BODY_MEGABYTES} MB.`);
-  };
-  checkSize(Number(headers.get("Content-Length")));
-  const parts: Uint8Array[] = [];
-  let size = 0;
+function decode(body: Uint8Array): string {
   try {
-    // Not cancelled when it is too large, or the connection would close before the answer.
-    for await (const part of body?.values({ preventCancel: true }) ?? []) {
-      checkSize((size += part.length));
-      parts.push(part);
-    }
-    return new TextDecoder("utf-8", { fatal: true }).decode(Buffer.concat(parts));
-  } catch (error) {
-    throw error instanceof FrappeError ? error : new BadRequestError("The body is incomplete, or is not UTF-8.");
+    return new TextDecoder("utf-8", { fatal: true }).decode(body);
+  } catch {
+    throw new BadRequestError("The body is not UTF-8.");
   }
+}
+
+function parseForm(text: string): Args {
+  if (text.split("&", LIMITS.formFields + 2).length > LIMITS.formFields + 1)
+    throw new BadRequestError(`A form may have up to ${figure(LIMITS.formFields)} fields.`);
+  return Object.fromEntries(new URLSearchParams(text));
 }
 
 function parseJson(text: string, subject: string): unknown {
-  let value: unknown;
+  checkShape(text, subject);
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch (error) {
     throw new BadRequestError(`${subject} is no JSON: ${messageOf(error)}.`);
   }
-  if (isDeeperThan(value, MAX_NESTING))
-    throw new BadRequestError(`${subject} is nested more than ${MAX_NESTING} deep.`);
-  return value;
 }
 
-function isDeeperThan(value: unknown, depth: number): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return depth === 0 || Object.values(value).some((inner) => isDeeperThan(inner, depth - 1));
+/** Measures a JSON text without building what it holds. */
+function checkShape(text: string, subject: string): void {
+  let [depth, values, isQuoted] = [0, 0, false];
+  for (let n = 0; n < text.length; n++) {
+    const char = text[n];
+    if (char === "\\") n++;
+    else if (char === '"') isQuoted = !isQuoted;
+    else if (isQuoted) continue;
+    else if (char === "}" || char === "]") depth--;
+    else if (char === "{" || char === "[") [depth, values] = [depth + 1, values + 1];
+    else if (char === "," || char === ":") values++;
+    if (depth > LIMITS.nesting) throw new BadRequestError(`${subject} is nested more than ${LIMITS.nesting} deep.`);
+    if (values >= LIMITS.values)
+      throw new BadRequestError(`${subject} may hold up to ${figure(LIMITS.values)} keys and values.`);
+  }
 }
 
 /** An argument that a query string carries as JSON. Other text, such as a name, comes back as it is. */

@@ -3,21 +3,21 @@ import { findDoc } from "../document/reading/load.js";
 import { renameDoc } from "../document/rename/rename.js";
 import { stateOf } from "../document/state/state.js";
 import { DocStatus, type Values } from "../document/types.js";
-import { DoesNotExistError, ValidationError } from "../errors.js";
+import { AuthenticationError, DoesNotExistError, FrappeError, ValidationError } from "../errors.js";
 import type { AppFunction } from "../hooks/registry.js";
 import type { Meta } from "../meta/meta.js";
 import { singleMeta } from "../api/db.js";
 import type { Runtime } from "../site/runtime.js";
 import { type Verb, whitelist } from "../api/whitelist.js";
 import { toList } from "../utils/lists.js";
+import { errorHtml, plainText } from "../utils/markup.js";
 import { isBlank, isRecord } from "../utils/text.js";
 import { type Args, jsonArgument, objectArgument, switchArgument, textArgument } from "./arguments.js";
+import { figure, LIMITS } from "./limits.js";
 import { listVisible, loadPermitted, readSingle, readVisible, visible } from "./reading.js";
 import { deletePermitted, insertFrom, updateFrom } from "./writing.js";
 
 // The functions of `frappe.client`.
-
-const MAX_INSERTS = 200;
 
 type ClientFunction = (runtime: Runtime, args: Args) => Promise<unknown>;
 
@@ -93,13 +93,26 @@ const WRITES: Record<string, ClientFunction> = {
   },
 
   async insert_many(runtime, args) {
-    const docs = jsonArgument(args, "docs");
-    if (!Array.isArray(docs) || docs.length > MAX_INSERTS || !docs.every(isRecord)) {
-      throw new ValidationError(`docs must be a list of up to ${MAX_INSERTS} documents.`);
-    }
     const names: string[] = [];
-    for (const values of docs) names.push((await insertFrom(runtime, textArgument(values, "doctype"), values)).name);
+    for (const values of documentsOf(args, LIMITS.inserts))
+      names.push((await insertFrom(runtime, textArgument(values, "doctype"), values)).name);
     return names;
+  },
+
+  /** As in Frappe, each document is saved or refused by itself. */
+  async bulk_update(runtime, args) {
+    const failed_docs: { doc: Args; exc: string }[] = [];
+    for (const doc of documentsOf(args, LIMITS.updates)) {
+      try {
+        const meta = metaOf(runtime, doc);
+        const name = nameOf(meta, { name: doc.docname ?? doc.name });
+        await runtime.db.transaction(() => updateFrom(runtime, meta.name, name, doc));
+      } catch (error) {
+        if (!(error instanceof FrappeError) || error.http_status_code >= 500) throw error;
+        failed_docs.push({ doc, exc: `${error.name}: ${plainText(errorHtml(error.message))}` });
+      }
+    }
+    return { failed_docs };
   },
 
   async set_value(runtime, args) {
@@ -107,9 +120,11 @@ const WRITES: Record<string, ClientFunction> = {
     const given = jsonArgument(args, "fieldname");
     const values = isRecord(given) ? given : { [textArgument(args, "fieldname")]: args.value ?? null };
     for (const fieldname of Object.keys(values)) {
-      const isOwn =
-        meta.tables.some((field) => field.fieldname === fieldname) || meta.ownColumns.includes(meta.column(fieldname));
-      if (!isOwn) throw new ValidationError(`${fieldname} is a standard field, which set_value cannot change.`);
+      // A form carries the rows as JSON.
+      if (meta.tables.some((field) => field.fieldname === fieldname))
+        values[fieldname] = jsonArgument(values, fieldname) ?? [];
+      else if (!meta.ownColumns.includes(meta.column(fieldname)))
+        throw new ValidationError(`${fieldname} is a standard field, which set_value cannot change.`);
     }
     const doc = await updateFrom(runtime, meta.name, nameOf(meta, args), values);
     return visible(stateOf(doc).parent ?? doc, false);
@@ -129,6 +144,12 @@ const WRITES: Record<string, ClientFunction> = {
   },
 };
 
+function documentsOf(args: Args, most: number): Args[] {
+  const docs = jsonArgument(args, "docs");
+  if (Array.isArray(docs) && docs.length <= most && docs.every(isRecord)) return docs;
+  throw new ValidationError(`docs must be a list of up to ${figure(most)} documents.`);
+}
+
 function parentMeta(runtime: Runtime, args: Args): Meta {
   const meta = metaOf(runtime, args);
   if (meta.istable) throw new ValidationError(`${meta.name} is a child table: its rows follow their parent.`);
@@ -138,6 +159,10 @@ function parentMeta(runtime: Runtime, args: Args): Meta {
 function remove(runtime: Runtime, args: Args): Promise<void> {
   const meta = metaOf(runtime, args);
   return deletePermitted(runtime, meta.name, nameOf(meta, args));
+}
+
+function refuseLogin(): never {
+  throw new AuthenticationError("There is no password login. Send an API token, which `frappino add-user` prints.");
 }
 
 /** The functions by dotted path, whitelisted and bound to a site. */
@@ -152,5 +177,8 @@ export function clientFunctions(runtime: Runtime): [string, AppFunction][] {
     ...bind(WRITES, ["POST", "PUT"]),
     ...bind({ delete: remove }, ["POST", "DELETE"]),
     ["frappe.auth.get_logged_user", whitelist(() => currentUser())],
+    // A token has no session to end.
+    ["logout", whitelist(() => undefined, { allow_guest: true })],
+    ["login", whitelist(refuseLogin, { allow_guest: true })],
   ];
 }

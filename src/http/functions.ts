@@ -6,6 +6,7 @@ import { findScript, importScript } from "../app/modules.js";
 import type { Runtime } from "../site/runtime.js";
 import { whitelisting } from "../api/whitelist.js";
 import { clientFunctions } from "./client.js";
+import { exportsWhitelisted } from "./scripts.js";
 
 // Finds the app's whitelisted functions once, at start, so that no request has a say in what is imported.
 
@@ -16,19 +17,25 @@ const SCRIPT = /(?<!\.(test|spec|d))\.[cm]?[jt]s$/;
 export interface Callable {
   readonly fn?: unknown;
   readonly holder?: unknown;
+  /** Its results hold only what the user may read already. */
+  readonly hidesLevels?: boolean;
 }
 
 /** The exports of the scripts that whitelist something, by dotted path. Each other script is there as `path.*`. */
 export async function findFunctions(runtime: Runtime): Promise<Map<string, Callable>> {
   const { root, apps } = runtime;
-  const found = new Map<string, Callable>(clientFunctions(runtime).map(([path, fn]) => [path, { fn }]));
+  const found = new Map<string, Callable>(
+    clientFunctions(runtime).map(([path, fn]) => [path, { fn, hidesLevels: true }]),
+  );
   for (const file of scriptsIn(root, MAX_DEPTH)) {
     const stem = relative(root, file)
       .replace(SCRIPT, "")
       .split(sep)
       .join(".")
       .replace(/\.index$/, "");
-    const exports = exportsWhitelisted(file) ? await importScript(root, file) : { "*": undefined };
+    const exports = exportsWhitelisted(readFileSync(file, "utf8"))
+      ? await importScript(root, file)
+      : { "*": undefined };
     for (const [name, holder] of Object.entries(exports)) {
       found.set(`${stem}.${name}`, { fn: holder });
       for (const member of typeof holder === "function" ? Object.getOwnPropertyNames(holder) : []) {
@@ -54,18 +61,6 @@ function scriptsIn(folder: string, depth: number): string[] {
     .map(({ name }) => join(folder, name))
     .filter((file) => SCRIPT.test(file) && findScript(file.replace(SCRIPT, "")) === file);
   return [...scripts, ...below.flatMap((path) => scriptsIn(path, depth - 1))];
-}
-
-/** A script that opens a site or serves one is a program, and importing it would run it. */
-function exportsWhitelisted(file: string): boolean {
-  const text = readFileSync(file, "utf8");
-  const has = (pattern: RegExp): boolean => pattern.test(text);
-  return (
-    has(/\bwhitelist\b/) &&
-    has(/["']frappino["']/) &&
-    has(/\bexports?\b/) &&
-    !has(/\bopen_site\(|["']frappino\/(http|testing)["']/)
-  );
 }
 
 function isReadable(folder: string): boolean {

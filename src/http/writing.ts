@@ -4,10 +4,11 @@ import type { Values } from "../document/types.js";
 import { buildDoc } from "../document/state/values.js";
 import { CannotChangeConstantError, PermissionError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { levelAccess } from "../permissions/check.js";
+import { hasPermission, levelAccess } from "../permissions/check.js";
 import type { Runtime } from "../site/runtime.js";
 import { isBlank, isRecord, nameKey, show } from "../utils/text.js";
-import { type Args, textArgument } from "./arguments.js";
+import { type Args, objectArgument, textArgument } from "./arguments.js";
+import { admitRows, toJson } from "./limits.js";
 import { loadPermitted } from "./reading.js";
 
 // What a client may change. A child row is changed through its parent, whose hooks and docstatus then apply.
@@ -27,12 +28,28 @@ export function fieldsOf(meta: Meta, given: unknown): Values {
   return values;
 }
 
+/** The document among the arguments of a POST or PUT. Frappe's Python client wraps it in `data`, which can be a field too. */
+export function documentIn(meta: Meta, args: Args): Args {
+  const isField = (key: string): boolean => Boolean(meta.get_field(key));
+  if (isBlank(args.data) || Object.keys(args).some((key) => key !== "data" && isField(key))) return args;
+  if (!isField("data")) return objectArgument(args, "data");
+  try {
+    const wrapped = objectArgument(args, "data");
+    return wrapped.doctype === meta.name ? wrapped : args;
+  } catch {
+    return args;
+  }
+}
+
 export async function insertFrom(runtime: Runtime, doctype: string, given: Args): Promise<Document> {
   const meta = runtime.catalog.get(doctype);
   // Inserting a Single would replace the stored one without the right to write it.
   if (meta.issingle) return updateFrom(runtime, doctype, doctype, given);
-  if (!meta.istable)
+  if (!meta.istable) {
+    await checkCreate(runtime, meta, given);
+    admitRows(runtime, meta, (table) => given[table]);
     return buildDoc(runtime, meta, { ...fieldsOf(meta, given), name: given.__newname ?? given.name }).insert();
+  }
 
   const parent = await loadPermitted(
     runtime,
@@ -44,8 +61,22 @@ export async function insertFrom(runtime: Runtime, doctype: string, given: Args)
     await writableTable(parent, meta, textArgument(given, "parentfield")),
     fieldsOf(meta, given),
   );
-  await parent.save();
+  admitRows(runtime, parent.meta, (table) => parent.get(table));
+  await saveGrown(parent);
   return row;
+}
+
+/** Refuses before any row is built. The insert asks again, about the whole document. */
+async function checkCreate(runtime: Runtime, meta: Meta, given: Args): Promise<void> {
+  if (await hasPermission(runtime, meta, "create")) return;
+  const noRows = Object.fromEntries(meta.tables.map(({ fieldname }) => [fieldname, []]));
+  await buildDoc(runtime, meta, fieldsOf(meta, { ...given, ...noRows })).check_permission("create");
+}
+
+/** Request by request, a document could grow until loading it ends the server. */
+async function saveGrown(doc: Document): Promise<void> {
+  toJson(doc, titleOf(doc), "Split it up");
+  await doc.save();
 }
 
 /** Merges values into a stored document and saves it. A `modified` among them must be the stored one. */
@@ -57,8 +88,11 @@ export async function updateFrom(runtime: Runtime, doctype: string, name: string
     );
   }
   if (!isBlank(given.modified)) root.modified = textArgument(given, "modified");
+  admitRows(runtime, root.meta, (table) =>
+    doc === root && Object.hasOwn(given, table) ? given[table] : root.get(table),
+  );
   doc.update(fieldsOf(doc.meta, given));
-  await root.save();
+  await saveGrown(root);
   return doc;
 }
 
