@@ -7,6 +7,7 @@ import type { AppFunction } from "../hooks/registry.js";
 import type { QueueName } from "../site/jobs-options.js";
 import { type Job, type JobQueue, type Jobs, nameOf, NotBegun } from "../site/jobs.js";
 import type { Runtime } from "../site/runtime.js";
+import { printable } from "../utils/markup.js";
 import { messageOf } from "../utils/text.js";
 
 const TIMEOUT_MS = 3000;
@@ -128,7 +129,7 @@ class RedisQueue implements JobQueue {
       } catch (error) {
         if (!(error instanceof NotBegun)) throw error;
         runs.delete(key);
-        console.error(`frappino: the job ${nameOf(taken.data)} waits for the database. ${error.message}`);
+        console.error(printable(`frappino: the job ${nameOf(taken.data)} waits for the database. ${error.message}`));
         await sleep(RETRY_MS);
         await taken.moveToWait(token);
         throw new WaitingError();

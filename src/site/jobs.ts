@@ -1,4 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { format } from "node:util";
+import { withLocals } from "../api/locals.js";
 import { resolveFunction } from "../app/modules.js";
 import { context, currentUser, within } from "../context.js";
 import { Document } from "../document/document.js";
@@ -7,6 +9,7 @@ import { buildDoc } from "../document/state/values.js";
 import type { Values } from "../document/types.js";
 import { DatabaseConnectionError, FrappeError, QueryTimeoutError, ValidationError } from "../errors.js";
 import type { AppFunction } from "../hooks/registry.js";
+import { printable } from "../utils/markup.js";
 import { isRecord, messageOf, show } from "../utils/text.js";
 import { checkJobOptions, type EnqueueOptions, JOB_OPTIONS, type QueueName } from "./jobs-options.js";
 import { parts } from "./parts.js";
@@ -54,7 +57,8 @@ class JobTimeoutError extends FrappeError {}
 export class Jobs {
   redis?: JobQueue;
   /** Hears of each job that failed. */
-  onFailure = (name: string, error: unknown): void => console.error(`frappino: the job ${name} failed.`, error);
+  onFailure = (name: string, error: unknown): void =>
+    console.error(printable(format("frappino: the job %s failed.", name, error)));
   /** Each queue's jobs in this process. The first is running. */
   private readonly lanes = new Map<QueueName, Job[]>();
   private readonly warned = new Set<string>();
@@ -100,24 +104,27 @@ export class Jobs {
 
   /** Runs a job as its user, in a transaction of its own. A failure is reported and thrown; NotBegun is only thrown. */
   run(job: Job): Promise<void> {
-    const { runtime } = this;
-    return within({ runtime, user: job.user, scope: undefined, tracer: undefined }, async () => {
-      let hasBegun = false;
-      try {
-        // Before the transaction, which must not wait for the compiler.
-        if (!job.fn && !job.doc) await resolveFunction(runtime.root, job.path);
-        await runtime.db.transaction(async () => {
-          const call = await this.callOf(job);
-          hasBegun = true;
-          await this.limited(job.options?.timeout, call);
-        });
-      } catch (error) {
-        if (!hasBegun && (error instanceof DatabaseConnectionError || error instanceof QueryTimeoutError))
-          throw new NotBegun(messageOf(error), { cause: error });
-        this.onFailure(nameOf(job), error);
-        throw error;
-      }
-    });
+    const start = { runtime: this.runtime, user: job.user, scope: undefined, tracer: undefined };
+    return within({ ...start, hook: `the job ${nameOf(job)}` }, () => withLocals(() => this.attempt(job)));
+  }
+
+  private async attempt(job: Job): Promise<void> {
+    const { root, db } = this.runtime;
+    let hasBegun = false;
+    try {
+      // Before the transaction, which must not wait for the compiler.
+      if (!job.fn && !job.doc) await resolveFunction(root, job.path);
+      await db.transaction(async () => {
+        const call = await this.callOf(job);
+        hasBegun = true;
+        await this.limited(job.options?.timeout, call);
+      });
+    } catch (error) {
+      if (!hasBegun && (error instanceof DatabaseConnectionError || error instanceof QueryTimeoutError))
+        throw new NotBegun(messageOf(error), { cause: error });
+      this.onFailure(nameOf(job), error);
+      throw error;
+    }
   }
 
   private async callOf({ path, args, doc, documents = [], fn }: Job): Promise<() => unknown> {
@@ -147,7 +154,7 @@ export class Jobs {
     context().tracer?.note({ type: "job", text: `${nameOf(job)} is queued` });
     if (!this.redis || job.fn) return this.runHere(job);
     await this.redis.add(job, (reason) => {
-      console.error(`frappino: ${reason} The job ${nameOf(job)} runs in this process instead.`);
+      console.error(printable(`frappino: ${reason} The job ${nameOf(job)} runs in this process instead.`));
       this.runHere(job);
     });
   }
@@ -176,7 +183,7 @@ export class Jobs {
 
   private warn(text: string): void {
     context().tracer?.note({ type: "warning", text });
-    if (!this.warned.has(text)) console.warn(`frappino: ${text}`);
+    if (!this.warned.has(text)) console.warn(printable(`frappino: ${text}`));
     this.warned.add(text);
   }
 }

@@ -4,10 +4,10 @@ import { expect } from "chai";
 import { ConfigurationError, Document, frappe, whitelist } from "frappino";
 import { create_app } from "frappino/http";
 import { Hono } from "hono";
-import { issueToken } from "../../dist/permissions/tokens.js";
 import { addStaff, EXPENSE_DOCTYPES } from "../support/expenses.js";
 import { captureErrors } from "../support/helpers.js";
 import { tempApp } from "../support/processes.js";
+import { tokenFor } from "../support/server.js";
 import { insert, names, onEachDatabase, useSite } from "../support/site.js";
 
 class Expense extends Document {
@@ -50,8 +50,7 @@ onEachDatabase("the REST API's guards", (database) => {
   beforeEach(async () => {
     await addStaff();
     tokens = {};
-    for (const who of ["boss", "clerk", "viewer"])
-      tokens[who] = await issueToken(fixture.site.runtime, `${who}@example.com`);
+    for (const who of ["boss", "clerk", "viewer"]) tokens[who] = await tokenFor(`${who}@example.com`);
     app = new Hono().route("/erp", await create_app(fixture.site));
     first = await insert("Expense", {
       title: "Taxi",

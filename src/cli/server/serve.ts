@@ -1,5 +1,6 @@
 import { collect, command, migrateIfBehind, type SiteFlags, untilSignal, wholeNumber, withSite } from "../command.js";
 import { restartOnChange } from "../watch.js";
+import { outliveStrayErrors } from "./stray.js";
 
 interface Flags extends SiteFlags {
   port: number;
@@ -27,6 +28,7 @@ export const serveCommand = command(
           ]);
           const app = await create_app(site, { cors_origins: flags.cors });
           await migrateIfBehind(site);
+          outliveStrayErrors();
           const server = await listen(app, flags.host, flags.port);
           await untilSignal(`Listening on ${server.url}`);
           await server.stop();

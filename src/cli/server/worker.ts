@@ -2,6 +2,7 @@ import { Option } from "commander";
 import { ConfigurationError } from "../../errors.js";
 import { type QueueName, QUEUES } from "../../site/jobs-options.js";
 import { command, type SiteFlags, untilSignal, wholeNumber, withSite } from "../command.js";
+import { outliveStrayErrors } from "./stray.js";
 
 export const workerCommand = command(
   "worker",
@@ -17,6 +18,7 @@ export const workerCommand = command(
           "A worker needs FRAPPINO_REDIS, and a database that is not in memory. Without them, jobs run in the process that queues them.",
         );
       }
+      outliveStrayErrors();
       const stop = await jobs.redis.work(jobs, flags.concurrency, [...new Set(flags.queue ?? QUEUES)]);
       await untilSignal("Waiting for jobs.");
       await stop();
