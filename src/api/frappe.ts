@@ -28,7 +28,7 @@ import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta } from "./db.js";
 import { asCaller, locals } from "./locals.js";
 import { _, messages, raise } from "./messages.js";
-import { utils } from "./utils.js";
+import { checkLength, utils } from "./utils.js";
 import { whitelist } from "./whitelist.js";
 
 /** A new document from values, or with a DocType and a name or filters, a stored one. Only loading is async. */
@@ -226,9 +226,7 @@ function enqueue_doc<Result = void>(
 /** Random hexadecimal digits: 56, or `length`. A text before the length is passed over, as in Frappe. */
 function generate_hash(first?: number | string | { length?: number } | null, second = 56): string {
   const length = typeof first === "number" ? first : isRecord(first) ? (first.length ?? second) : second;
-  if (!Number.isInteger(length) || length < 0 || length > 65_536)
-    throw new errors.ValidationError(`The length of a hash must be from 0 to 65536, not ${show(length)}.`);
-  return randomText(length, "0123456789abcdef");
+  return randomText(checkLength("a hash", length), "0123456789abcdef");
 }
 
 /**
@@ -276,7 +274,16 @@ const members = {
     session,
     defaults,
   },
-  ...{ _, generate_hash, scrub, unscrub, qb, utils, db: Object.assign(new DatabaseApi(), lists) },
+  ...{
+    _,
+    parse_json: utils.parse_json,
+    generate_hash,
+    scrub,
+    unscrub,
+    qb,
+    utils,
+    db: Object.assign(new DatabaseApi(), lists),
+  },
 };
 
 interface Ambient {

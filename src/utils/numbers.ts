@@ -1,5 +1,6 @@
 import { Decimal } from "decimal.js";
 import { ValidationError } from "../errors.js";
+import { refusePromise } from "./options.js";
 
 /** The rounding methods of Frappe's System Settings. */
 export type RoundingMethod = "Banker's Rounding (legacy)" | "Banker's Rounding" | "Commercial Rounding";
@@ -30,6 +31,7 @@ export function rounded(value: number, precision = 0, method: RoundingMethod = "
   if (!Object.hasOwn(ROUNDING, method)) {
     throw new ValidationError(`Unknown rounding method "${method}". Use one of: ${Object.keys(ROUNDING).join(", ")}.`);
   }
+  refusePromise("rounded", value);
   const places = cint(precision);
   // Most amounts have no more places than are asked for, and Decimal is slow.
   const plainScale = 10 ** places;
@@ -48,12 +50,30 @@ export function rounded(value: number, precision = 0, method: RoundingMethod = "
 
 /** A value as a number, 0 if it is none, rounded if `precision` is given. Commas are ignored. */
 export function flt(value: unknown, precision?: number | null, method?: RoundingMethod): number {
+  refusePromise("flt", value);
   const number = parseNumber(typeof value === "string" ? value.replaceAll(",", "") : value) ?? 0;
   return precision === undefined || precision === null ? number : rounded(number, precision, method);
 }
 
 /** A value as an integer, cut towards zero; `fallback` if it is no number. */
 export function cint(value: unknown, fallback = 0): number {
+  refusePromise("cint", value);
   const number = typeof value === "string" && value.includes(",") ? undefined : parseNumber(value);
   return number === undefined ? fallback : Math.trunc(number) + 0;
+}
+
+/** The greatest integer that is not above a value. */
+export function floor(value: unknown): number {
+  return Math.floor(flt(value));
+}
+
+/** The least integer that is not below a value. */
+export function ceil(value: unknown): number {
+  return Math.ceil(flt(value)) + 0;
+}
+
+/** Rounds as Python's `round` does: the number as it is in binary, so 2.675 gives 2.67, and a true half to even. */
+export function roundBinary(value: number, places: number): Decimal {
+  const scale = new Decimal(10).pow(-places);
+  return new Decimal(value.toFixed(100)).toNearest(scale, Decimal.ROUND_HALF_EVEN);
 }

@@ -1,6 +1,9 @@
 import { type FrappeError, ValidationError } from "../errors.js";
 import { isRecord, show, suggest } from "./text.js";
 
+/** An option that is on or off. Python's code often writes 1 and 0. */
+export type Switch = boolean | 0 | 1;
+
 /** Refuses an unknown option: a misspelt `filter` or `ignore_links` must not be passed over in silence. */
 export function checkOptions(
   subject: string,
