@@ -57,7 +57,15 @@ export function noDatabase(): Driver {
     throw new DatabaseConnectionError("This suite has no database (db: false), and the code under test needs one.");
   };
   return {
-    ...{ dialect: SQLITE, ephemeral: true, identity: "", lockTimeout: 1, maxStatementBytes: Infinity, acquire: refuse, claim: refuse },
+    ...{
+      dialect: SQLITE,
+      ephemeral: true,
+      identity: "",
+      lockTimeout: 1,
+      maxStatementBytes: Infinity,
+      acquire: refuse,
+      claim: refuse,
+    },
     ...{ translate: (error) => error, close: async () => undefined },
     get dataSource() {
       return refuse();
