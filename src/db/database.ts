@@ -1,21 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { context, type Host, within } from "../context.js";
-import { DatabaseConnectionError, QueryDeadlockError, TransactionError, UnknownOutcomeError } from "../errors.js";
-import { messageOf } from "../utils/text.js";
+import { DatabaseConnectionError, QueryDeadlockError, TransactionError } from "../errors.js";
 import { Cache } from "./cache.js";
-import type { Awaitable, Connection, Dialect, Driver, Parameter, Result } from "./connection/driver.js";
-import { Scope, Transaction } from "./transaction/scope.js";
+import type { Awaitable, Connection, Dialect, Driver, Parameter, Purpose, Result } from "./connection/driver.js";
+import { Lease, type Work } from "./connection/lease.js";
+import { kindOf } from "./raw/kinds.js";
+import type { Layout } from "./storage/layout.js";
+import { runOutermost } from "./transaction/attempts.js";
+import { releaseSavepoint, rollBackTo, setSavepoint } from "./transaction/savepoints.js";
+import type { Scope } from "./transaction/scope.js";
+import { readSnapshot, Snapshot } from "./transaction/snapshot.js";
 import type { Turnstile } from "./transaction/turnstile.js";
-
-const MAX_ATTEMPTS = 20;
-const MAX_RECONNECTS = 3;
-const MAX_JITTER_MS = 200;
 
 /** A site's database: statements join the ambient transaction, and transactions nest as savepoints. */
 export class Database {
   readonly cache = new Cache(this);
   readonly dialect: Dialect;
-  private transactions = 0;
+  /** How many transactions have begun. */
+  transactions = 0;
+  /** Set where the tables are another program's. */
+  layout?: Layout;
+  /** Set by a test: the next transaction that is ready to commit is rolled back and run again, as after a deadlock. */
+  conflictOnce = false;
   private running = 0;
   private readonly onIdle: (() => void)[] = [];
   private closed = false;
@@ -36,19 +42,21 @@ export class Database {
 
   /** Runs a statement whose text recurs. */
   query(sql: string, values: readonly Parameter[] = []): Promise<Result> {
-    return this.use((connection) => connection.execute(sql, values, true), sql, values);
+    return this.execute(sql, values, true);
   }
 
   /** Runs a statement whose text depends on its input, and is not worth keeping prepared. */
   queryOnce(sql: string, values: readonly Parameter[] = []): Promise<Result> {
-    return this.use((connection) => connection.execute(sql, values, false), sql, values);
+    return this.execute(sql, values, false);
   }
 
-  /** Lends the current transaction's connection, or outside one any connection. */
-  use<T>(work: (connection: Connection) => Awaitable<T>, sql?: string, values: readonly unknown[] = []): Promise<T> {
-    const { scope } = this;
+  /** Lends the current transaction's connection, or outside one any connection. `sql` is what `work` will send. */
+  use<T>(work: Work<T>, sql?: string, values: readonly unknown[] = [], scope = this.scope): Promise<T> {
     if (sql) context().tracer?.record({ type: "sql", sql, values: [...values] }, scope);
-    return scope ? scope.use(work) : this.track(this.useAlone(work));
+    if (scope?.transaction.connection && !scope.isBusy) return scope.use(work);
+    const isRead = sql !== undefined && kindOf(sql, this.dialect.backslashEscapes) === "read";
+    if (!scope || (isRead && scope.isDormant)) return this.track(this.useAlone(work, isRead ? "read" : "statement"));
+    return isRead ? scope.read(() => scope.transaction.use(work)) : scope.use(work);
   }
 
   /**
@@ -56,22 +64,92 @@ export class Database {
    * `gate` take turns. Return this promise itself to a user, so that a forgotten `await` is noticed.
    */
   transaction<T>(fn: () => Awaitable<T>, gate?: Turnstile): Promise<T> {
-    return this.scope?.nest(fn) ?? this.track(this.outermost(fn, gate));
+    return this.scope?.nest(fn) ?? this.track(runOutermost(this, fn, gate, false));
+  }
+
+  /** As `transaction`, but it begins only at its first write or lock. Until then it waits for no other. */
+  lazyTransaction<T>(fn: () => Awaitable<T>): Promise<T> {
+    return this.scope?.nest(fn) ?? this.track(runOutermost(this, fn, undefined, true));
+  }
+
+  /** Runs plain SELECTs so that they see one committed state. In a transaction `fn` may run more than once. */
+  snapshot<T>(fn: () => Awaitable<T>): Promise<T> {
+    return readSnapshot(this, fn);
+  }
+
+  savepoint(name: unknown): Promise<void> {
+    return setSavepoint(this, name);
+  }
+
+  rollbackTo(name: unknown): Promise<void> {
+    return rollBackTo(this, name);
+  }
+
+  releaseSavepoint(name: unknown): Promise<void> {
+    return releaseSavepoint(this, name);
   }
 
   /** Runs `fn` once the outermost transaction is committed; at once if there is none. A failure is logged. */
-  afterCommit(fn: () => unknown): void {
+  afterCommit(fn: () => unknown, isTraced = true): void {
     const { scope } = this;
     const { user, tracer } = context();
-    const callback = async (): Promise<void> => {
-      try {
-        await within({ runtime: this.host, user, tracer }, fn);
-      } catch (error) {
-        console.error("frappino: an after_commit callback failed; the transaction stays committed.", error);
-      }
+    const callback = (): Promise<void> => {
+      if (isTraced) tracer?.note({ type: "after_commit", text: fn.name || "callback" });
+      return within({ user, tracer }, () => this.callBack(fn));
     };
     if (scope) scope.afterCommit.push(callback);
     else void this.track(callback());
+  }
+
+  /** Runs `fn` once a transaction has ended, when a failure can only be logged. */
+  async callBack(fn: () => unknown, isCommitted = true): Promise<void> {
+    try {
+      await within({ runtime: this.host }, fn);
+    } catch (error) {
+      const what = isCommitted
+        ? "an after_commit callback failed; the transaction stays committed"
+        : "a callback failed after a rollback";
+      console.error(`frappino: ${what}.`, error);
+    }
+  }
+
+  /** Notes a write, so that the cache passes over that DocType now and forgets it on commit. */
+  wrote(doctype: string, names?: readonly unknown[]): void {
+    const transaction = this.scope?.transaction;
+    if (transaction) transaction.wrote(doctype);
+    else this.cache.forget([doctype]);
+    this.layout?.wrote(doctype, names);
+  }
+
+  /**
+   * The current transaction's notes on rows of a DocType that it holds locked. Take the map before the read and fill it
+   * after: a write to that DocType, or a rollback to a savepoint, puts an empty one in its place.
+   */
+  held<T>(doctype: string): Map<string, T> {
+    return this.scope?.transaction.held(doctype) ?? new Map<string, T>();
+  }
+
+  /** From now on the current transaction lets go of each finished operation, whose objects a rollback then leaves as they are. */
+  forgetMemory(): void {
+    const transaction = this.scope?.transaction;
+    if (transaction) transaction.keepsUndo = false;
+  }
+
+  /** Gives up the current transaction and runs it again, as after a deadlock. */
+  conflict(reason: string): never {
+    const error = new QueryDeadlockError(reason);
+    const transaction = this.scope?.transaction;
+    if (transaction) transaction.fatal ??= error;
+    throw error;
+  }
+
+  /** Acts as a deadlock in a transaction's first attempt. For tests. */
+  rerunOnce(): void {
+    if (this.scope?.transaction.attempt === 1) this.conflict("A deadlock was forced, to run the transaction again.");
+  }
+
+  refuseInTransaction(action: string, advice: string): void {
+    if (this.scope) throw new TransactionError(`Cannot ${action} inside a hook or a transaction. ${advice}`);
   }
 
   /** Keeps `close` waiting until the work is done. */
@@ -85,25 +163,6 @@ export class Database {
       (result) => (end(), result),
       (error: unknown) => (end(), Promise.reject(error)),
     );
-  }
-
-  /** Notes a write, so that the cache passes over that DocType now and forgets it on commit. */
-  wrote(doctype: string): void {
-    const written = this.scope?.transaction.written;
-    if (written) written.add(doctype);
-    else this.cache.forget([doctype]);
-  }
-
-  /** Gives up the current transaction and runs it again, as after a deadlock. */
-  conflict(reason: string): never {
-    const error = new QueryDeadlockError(reason);
-    const transaction = this.scope?.transaction;
-    if (transaction) transaction.fatal ??= error;
-    throw error;
-  }
-
-  refuseInTransaction(action: string, advice: string): void {
-    if (this.scope) throw new TransactionError(`Cannot ${action} inside a hook or a transaction. ${advice}`);
   }
 
   /** Waits until no operation or job is running. */
@@ -120,106 +179,25 @@ export class Database {
     await this.driver.close();
   }
 
-  private acquire(): Awaitable<Connection> {
+  acquire(purpose: Purpose): Awaitable<Connection> {
     if (this.closed) throw new DatabaseConnectionError("The site is closed.");
-    return this.driver.acquire();
+    return this.driver.acquire(purpose);
   }
 
-  private async useAlone<T>(work: (connection: Connection) => Awaitable<T>): Promise<T> {
-    const connection = await this.acquire();
-    let broken = false;
+  private execute(sql: string, values: readonly Parameter[], reuse: boolean): Promise<Result> {
+    const { scope } = this;
+    if (!(scope instanceof Snapshot))
+      return this.use((connection) => connection.execute(sql, values, reuse), sql, values, scope);
+    context().tracer?.record({ type: "sql", sql, values: [...values] }, scope.caller);
+    return scope.query(sql, values, reuse);
+  }
+
+  private async useAlone<T>(work: Work<T>, purpose: Purpose): Promise<T> {
+    const lease = new Lease(this, purpose);
     try {
-      return await work(connection);
-    } catch (cause) {
-      const error = this.driver.translate(cause);
-      broken = error instanceof DatabaseConnectionError;
-      throw error;
+      return await lease.use(work);
     } finally {
-      connection.release(broken);
+      lease.release();
     }
-  }
-
-  private async outermost<T>(fn: () => Awaitable<T>, gate?: Turnstile): Promise<T> {
-    const waiting = gate?.enter();
-    if (waiting) await waiting;
-    let scope: Scope;
-    let result: T;
-    try {
-      for (let attempt = 1; ; attempt++) {
-        scope = await this.begin();
-        try {
-          result = await scope.run(fn);
-          await this.commit(scope);
-          break;
-        } catch (error) {
-          if (scope.transaction.inDoubt) throw error;
-          await this.rollBack(scope, error, attempt);
-        }
-      }
-    } finally {
-      gate?.leave();
-    }
-    for (const callback of scope.afterCommit) await callback();
-    return result;
-  }
-
-  private async begin(): Promise<Scope> {
-    for (let attempt = 1; ; attempt++) {
-      // Awaited only if need be: SQLite mostly answers at once, and each await costs two promises.
-      const acquired = this.acquire();
-      const connection = acquired instanceof Promise ? await acquired : acquired;
-      try {
-        const begun = connection.begin();
-        if (begun instanceof Promise) await begun;
-      } catch (cause) {
-        // A pooled connection may have died while idle. Nothing has run yet, so another is safe.
-        const error = this.driver.translate(cause);
-        const broken = error instanceof DatabaseConnectionError;
-        connection.release(broken);
-        if (broken && attempt < MAX_RECONNECTS) continue;
-        throw error;
-      }
-      const scope = new Scope(new Transaction(this, connection, ++this.transactions));
-      scope.trace("begin");
-      return scope;
-    }
-  }
-
-  private async commit(scope: Scope): Promise<void> {
-    const { connection, written } = scope.transaction;
-    try {
-      await scope.transaction.control("COMMIT");
-    } catch (cause) {
-      if (!(cause instanceof DatabaseConnectionError)) throw cause;
-      connection.release(true);
-      scope.transaction.inDoubt = true;
-      const advice = "It may or may not be stored: look before you try again";
-      throw new UnknownOutcomeError(`The connection broke during the commit. ${advice}.`, { cause });
-    } finally {
-      this.cache.forget(written);
-    }
-    scope.trace("commit");
-    connection.release(false);
-  }
-
-  /** Returns if the transaction should run again, and throws otherwise. */
-  private async rollBack(scope: Scope, error: unknown, attempt: number): Promise<void> {
-    const { connection, fatal } = scope.transaction;
-    scope.trace("rollback");
-    let broken = false;
-    try {
-      if (!connection.lostTransaction()) await connection.execute("ROLLBACK", [], false);
-    } catch {
-      broken = true; // Closing the connection rolls back too.
-    }
-    connection.release(broken);
-    const isConflict = fatal instanceof QueryDeadlockError;
-    scope.rollBackMemory(isConflict && attempt < MAX_ATTEMPTS);
-    if (!isConflict) throw error;
-    if (attempt >= MAX_ATTEMPTS) {
-      const message = `Gave up after ${attempt} attempts that each conflicted with another transaction`;
-      throw new QueryDeadlockError(`${message}; nothing was stored. ${messageOf(fatal)}`, { cause: fatal });
-    }
-    await sleep(Math.random() * Math.min(2 ** attempt, MAX_JITTER_MS));
   }
 }

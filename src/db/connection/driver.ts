@@ -12,14 +12,31 @@ export interface Result {
   readonly affected: number;
 }
 
-/** One connection, held by a TypeORM QueryRunner. Its methods throw the driver's own errors. */
+/** Rows as lists, which keeps the order of columns and two of one name. */
+export interface Grid {
+  readonly columns: string[];
+  readonly rows: Value[][];
+}
+
+/** What a connection is taken for: one statement that only reads, any other one, several reads of one state, or writes. */
+export type Purpose = "read" | "statement" | "snapshot" | "transaction";
+
+/** One connection. Its methods throw the driver's own errors. */
 export interface Connection {
+  /** TypeORM on this connection, which gives values as it would by itself. */
   readonly runner: QueryRunner;
-  begin(): Awaitable<unknown>;
+  /** Whether it has lain in a pool, where it may have died. */
+  readonly wasIdle: boolean;
   /** Runs one statement. With `reuse` it stays prepared, which pays only for SQL whose text recurs. */
   execute(sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result>;
-  /** Whether the database has ended the transaction by itself, after an error. */
-  lostTransaction(): boolean;
+  /** Runs one statement of an app's own. */
+  grid(sql: string, values: readonly Parameter[]): Awaitable<Grid>;
+  /** Runs `work` with `runner` giving numbers and dates as `execute` does. */
+  withOwnTypes<T>(work: () => Promise<T>): Promise<T>;
+  /** Notes that an app may have changed the session's settings, which must not reach the next user. */
+  distrust(): void;
+  /** Whether the database has ended the transaction by itself, on this error. */
+  lostTransaction(cause?: unknown): boolean;
   release(broken: boolean): void;
 }
 
@@ -37,6 +54,20 @@ export interface Dialect {
   characters(text: string): string;
   /** A whole number in the form that the driver binds as one. */
   integer(value: number): Parameter;
+  /** Text that compares equal to no other emoji or rare character. */
+  exact(text: string): string;
+  /** Text that LIKE matches in any letter case, beyond ASCII too. */
+  folded(text: string): string;
+  /** Whether a backslash in a literal escapes the next character. */
+  readonly backslashEscapes: boolean;
+  /** A text as a literal. */
+  literal(text: string): string;
+  /** Whether a savepoint replaces an earlier one of its name, and so needs no release. */
+  readonly replacesSavepoints: boolean;
+  /** Whether others can commit while a transaction is open. */
+  readonly hasConcurrentWriters: boolean;
+  /** Restarts a transaction that has done nothing yet at another isolation level. */
+  isolate(level: string): string[];
   readonly schema: SchemaDialect;
 }
 
@@ -51,7 +82,10 @@ export interface Driver {
   readonly identity: string;
   /** Seconds to wait for a lock. */
   readonly lockTimeout: number;
-  acquire(): Awaitable<Connection>;
+  /** The most that one statement and its values may weigh. */
+  readonly maxStatementBytes: number;
+  /** A connection; for a snapshot or a transaction, one on which that has begun. */
+  acquire(purpose?: Purpose): Awaitable<Connection>;
   /** frappino's error for one of the driver's; any other error comes back as it is. */
   translate(error: unknown): unknown;
   /** Takes a lock for all processes, which ends with this one at the latest. Gives nothing if it is held. */
@@ -72,6 +106,9 @@ export function placeholders(count: number): string {
 
 /** How many values one statement may bind: SQLite takes 32,766. */
 export const MAX_PARAMETERS = 30_000;
+
+/** Seconds. MariaDB's own default, which also serves SQLite and the waits in this process. */
+export const DEFAULT_LOCK_TIMEOUT = 50;
 
 export const KEY_PREFIX = "_key_";
 

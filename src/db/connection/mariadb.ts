@@ -1,30 +1,54 @@
-import type { PoolConnection, QueryError, QueryResult } from "mysql2";
-import { DataSource, type DataSourceOptions, QueryFailedError, type QueryRunner } from "typeorm";
-import { DatabaseConnectionError, DatabaseError, QueryDeadlockError, QueryTimeoutError } from "../../errors.js";
+import { escape, type PoolConnection } from "mysql2";
+import { DataSource, type DataSourceOptions, QueryFailedError } from "typeorm";
+import {
+  ConfigurationError,
+  DatabaseConnectionError,
+  DatabaseError,
+  QueryDeadlockError,
+  QueryTimeoutError,
+} from "../../errors.js";
 import { cstr, messageOf } from "../../utils/text.js";
+import { MARIADB_SCHEMA } from "../schema/mariadb.js";
 import {
   type Connection,
+  DEFAULT_LOCK_TIMEOUT,
   type Dialect,
   type Driver,
   driverError,
-  type Parameter,
+  type Purpose,
   type Release,
-  type Result,
-  type Row,
   uniqueViolation,
 } from "./driver.js";
-import { MARIADB_SCHEMA } from "../schema/mariadb.js";
+import { MariaDBSession, type Server } from "./mariadb-session.js";
 
 type MariaDBOptions = Extract<DataSourceOptions, { type: "mysql" | "mariadb" }>;
 
-/** MariaDB's own default, for the waits that happen in this process. */
-const DEFAULT_LOCK_TIMEOUT = 50;
 /** Per connection. The server's limit, 16,382 by default, is shared by all its connections. */
 const MAX_PREPARED = 100;
+/** The first with INSERT ... RETURNING. */
+const OLDEST = { major: 10, minor: 5 };
+/** A year, in seconds: the longest that the server takes. */
+const MAX_LOCK_TIMEOUT = 31_536_000;
+
+/** What frappino relies on, whatever the server's defaults are. */
+const SETTINGS = [
+  "NAMES utf8mb4 COLLATE utf8mb4_unicode_ci",
+  // Values are never cut, and backslashes mean what the driver's escaping assumes.
+  "sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'",
+  // Only its message says which index a duplicate broke.
+  "lc_messages = 'en_US'",
+  "autocommit = 1",
+  "completion_type = 'NO_CHAIN'",
+  "unique_checks = 1",
+  "sql_safe_updates = 0",
+  "sql_auto_is_null = 0",
+  "sql_select_limit = 18446744073709551615",
+];
 
 const ERRORS = {
   conflict: [1213, 1020],
-  lockTimeout: [1205, 1969],
+  lockTimeout: [1205],
+  statementTimeout: [1969],
   duplicate: [1062, 1586],
   notMigrated: [1146, 1054],
   // Shutdown, a killed connection, an oversized packet and broken packets: the server hangs up after each.
@@ -40,74 +64,98 @@ const MARIADB: Dialect = {
   isDigits: (text) => `${text} NOT REGEXP '[^0-9]'`,
   characters: (text) => `char_length(${text})`,
   integer: (value) => value,
+  exact: (text) => `${text} COLLATE utf8mb4_unicode_520_ci`,
+  folded: (text) => text,
+  backslashEscapes: true,
+  literal: (text) => escape(text),
+  replacesSavepoints: true,
+  hasConcurrentWriters: true,
+  isolate: (level) => ["ROLLBACK", `SET TRANSACTION ISOLATION LEVEL ${level}`, "BEGIN"],
   schema: MARIADB_SCHEMA,
 };
 
 export async function openMariaDB(options: MariaDBOptions, poolSize?: number, lockTimeout?: number): Promise<Driver> {
   const dataSource = new DataSource({
+    trace: false,
     ...options,
     poolSize: poolSize ?? options.poolSize,
     charset: "utf8mb4_unicode_ci",
-    dateStrings: true,
-    bigNumberStrings: false,
-    multipleStatements: false,
-    trace: false,
-    extra: { maxPreparedStatements: MAX_PREPARED, ...options.extra, decimalNumbers: true, jsonStrings: true },
+    extra: { maxPreparedStatements: MAX_PREPARED, ...options.extra, multipleStatements: false },
   });
-  const driver = new MariaDBDriver(dataSource, options, lockTimeout);
-  await dataSource.initialize().catch((cause: unknown) => {
-    throw driver.unreachable(cause);
-  });
-  return driver;
+  try {
+    await dataSource.initialize();
+    return new MariaDBDriver(dataSource, await askServer(dataSource, lockTimeout), lockTimeout);
+  } catch (cause) {
+    if (dataSource.isInitialized) await dataSource.destroy();
+    throw cause instanceof ConfigurationError ? cause : unreachable(dataSource, cause);
+  }
+}
+
+async function askServer(dataSource: DataSource, lockTimeout?: number): Promise<Server> {
+  const [{ version, packet, undoesAll }] = await dataSource.query(
+    "SELECT version() AS version, @@max_allowed_packet AS packet, @@innodb_rollback_on_timeout AS undoesAll",
+  );
+  const [major = 0, minor = 0] = version.split(".", 2).map(Number);
+  const isMariaDB = /mariadb/i.test(version);
+  if (!isMariaDB || (major - OLDEST.major || minor - OLDEST.minor) < 0) {
+    throw new ConfigurationError(
+      `The server is ${isMariaDB ? "" : "MySQL "}${version}, which frappino does not support. ` +
+        `Use MariaDB ${OLDEST.major}.${OLDEST.minor} or later, or SQLite.`,
+    );
+  }
+  const seconds = lockTimeout && Math.min(Math.ceil(lockTimeout), MAX_LOCK_TIMEOUT);
+  const waits = seconds ? [`innodb_lock_wait_timeout = ${seconds}`, `lock_wait_timeout = ${seconds}`] : [];
+  return {
+    // The isolation level by statement, because its variable changes its name in MariaDB 11.
+    settings: [`SET ${[...SETTINGS, ...waits].join(", ")}`, "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED"],
+    maxPacket: Number(packet),
+    rollsBackOnTimeout: Number(undoesAll) === 1,
+  };
+}
+
+function unreachable({ options }: DataSource, cause: unknown): DatabaseConnectionError {
+  const { host = "localhost", port = 3306, socketPath, url } = options as MariaDBOptions;
+  const place = url ? "" : ` at ${socketPath ?? `${host}:${port}`}`;
+  return new DatabaseConnectionError(
+    `Cannot connect to MariaDB${place}: ${messageOf(cause) || driverError(cause).code}.`,
+  );
 }
 
 class MariaDBDriver implements Driver {
   readonly dialect = MARIADB;
   readonly ephemeral = false;
-  readonly lockTimeout: number;
-  private readonly settings: string;
-  private readonly configured = new WeakSet<PoolConnection>();
+  readonly maxStatementBytes: number;
+  private readonly sessions = new WeakMap<PoolConnection, MariaDBSession>();
 
   constructor(
     readonly dataSource: DataSource,
-    private readonly options: MariaDBOptions,
-    lockTimeout?: number,
+    private readonly server: Server,
+    readonly lockTimeout = DEFAULT_LOCK_TIMEOUT,
   ) {
-    this.lockTimeout = lockTimeout ?? DEFAULT_LOCK_TIMEOUT;
-    const seconds = Math.ceil(this.lockTimeout);
-    // The mode is fixed: values are never cut, and backslashes mean what the driver's escaping assumes.
-    this.settings =
-      "SET SESSION tx_isolation = 'READ-COMMITTED', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION', autocommit = 1" +
-      (lockTimeout ? `, innodb_lock_wait_timeout = ${seconds}, lock_wait_timeout = ${seconds}` : "");
+    this.maxStatementBytes = server.maxPacket;
   }
 
   get identity(): string {
     return cstr(this.dataSource.driver.database);
   }
 
-  async acquire(): Promise<Connection> {
-    const runner = this.dataSource.createQueryRunner();
-    let connection: MariaDBConnection | undefined;
-    try {
-      const socket: PoolConnection = await runner.connect();
-      connection = new MariaDBConnection(runner, socket);
-      if (!this.configured.has(socket)) {
-        await connection.execute(this.settings, [], false);
-        this.configured.add(socket);
+  async acquire(purpose: Purpose = "statement"): Promise<Connection> {
+    for (let hasFailed = false; ;) {
+      let session: MariaDBSession | undefined;
+      try {
+        const socket = (await this.dataSource.driver.obtainMasterConnection()) as PoolConnection;
+        session = this.sessions.get(socket);
+        if (!session) this.sessions.set(socket, (session = new MariaDBSession(socket, this.dataSource, this.server)));
+        for (const sql of session.stepsFor(purpose)) await session.execute(sql, [], false);
+        return session;
+      } catch (cause) {
+        const wasIdle = session?.wasIdle;
+        session?.release(true);
+        // The pool hands out its dead connections first. One of them is TypeORM's, which has no session yet.
+        if (!session || (hasFailed && !wasIdle)) throw unreachable(this.dataSource, cause);
+        hasFailed ||= !wasIdle;
       }
-      return connection;
-    } catch (cause) {
-      connection?.release(true);
-      throw this.unreachable(cause);
     }
-  }
-
-  unreachable(cause: unknown): DatabaseConnectionError {
-    const { host = "localhost", port = 3306, socketPath, url } = this.options;
-    const place = url ? "" : ` at ${socketPath ?? `${host}:${port}`}`;
-    return new DatabaseConnectionError(
-      `Cannot connect to MariaDB${place}: ${messageOf(cause) || driverError(cause).code}.`,
-    );
   }
 
   translate(error: unknown): unknown {
@@ -121,10 +169,13 @@ class MariaDBDriver implements Driver {
     if (ERRORS.lockTimeout.includes(errno)) {
       return new QueryTimeoutError("Timed out waiting for a lock that another transaction holds.", { cause });
     }
+    if (ERRORS.statementTimeout.includes(errno)) {
+      return new QueryTimeoutError("MariaDB stopped a statement that ran longer than max_statement_time.", { cause });
+    }
     if (ERRORS.duplicate.includes(errno)) {
-      // A unique index is named after its column.
+      // A unique index is named after its column, with "#2" if that name was not free.
       const index = /for key '([^']*)'$/.exec(message)?.[1] ?? "";
-      return uniqueViolation(index === "PRIMARY" ? "name" : index, `${message}.`, cause);
+      return uniqueViolation(index === "PRIMARY" ? "name" : index.replace(/#\d+$/, ""), `${message}.`, cause);
     }
     const advice = ERRORS.notMigrated.includes(errno) ? " Has the site been migrated?" : "";
     return new DatabaseError(`MariaDB refused a statement: ${message}.${advice}`, { cause });
@@ -148,7 +199,7 @@ class MariaDBDriver implements Driver {
             .finally(() => holder.destroy());
     } catch (cause) {
       if (holder.isInitialized) await holder.destroy();
-      throw this.unreachable(cause);
+      throw unreachable(this.dataSource, cause);
     }
     await holder.destroy();
     return undefined;
@@ -156,39 +207,5 @@ class MariaDBDriver implements Driver {
 
   close(): Promise<void> {
     return this.dataSource.destroy();
-  }
-}
-
-class MariaDBConnection implements Connection {
-  constructor(
-    readonly runner: QueryRunner,
-    private readonly socket: PoolConnection,
-  ) {}
-
-  begin(): Promise<Result> {
-    return this.execute("BEGIN", [], false);
-  }
-
-  execute(sql: string, values: readonly Parameter[], reuse: boolean): Promise<Result> {
-    const { dataSource } = this.runner;
-    if (dataSource.options.logging) dataSource.logger.logQuery(sql, [...values]);
-    return new Promise((resolve, reject) => {
-      const done = (error: QueryError | null, result: QueryResult): void => {
-        if (error) reject(new QueryFailedError(sql, [], error));
-        else if (Array.isArray(result)) resolve({ rows: result as Row[], affected: 0 });
-        else resolve({ rows: [], affected: result.affectedRows });
-      };
-      if (reuse) this.socket.execute(sql, values as Parameter[], done);
-      else this.socket.query(sql, values as Parameter[], done);
-    });
-  }
-
-  lostTransaction(): boolean {
-    return false; // MariaDB says so through the error: a conflict or a broken connection.
-  }
-
-  release(broken: boolean): void {
-    if (broken) this.socket.destroy();
-    void this.runner.release();
   }
 }

@@ -17,6 +17,12 @@ export interface ConnectOptions {
 
 const URL_FORMS = "Use sqlite:PATH, sqlite::memory: or mysql://user:password@host:port/database.";
 
+/** Options of TypeORM and mysql2 that speak of one database, and would be wrong or harmful for another. */
+const OF_PLACE = [
+  ...["url", "uri", "host", "port", "socketPath", "replication", "username", "user", "password", "database", "driver"],
+  ...["readonly", "fileMustExist", "dropSchema", "synchronize", "migrationsRun"],
+];
+
 /** Opens the database that the options choose. */
 export function connect({ root, db, ormconfig, poolSize, lockTimeout }: ConnectOptions): Promise<Driver> {
   if (poolSize !== undefined && !(Number.isInteger(poolSize) && poolSize > 0)) {
@@ -25,12 +31,7 @@ export function connect({ root, db, ormconfig, poolSize, lockTimeout }: ConnectO
   if (lockTimeout !== undefined && !(Number.isFinite(lockTimeout) && lockTimeout > 0)) {
     throw new ConfigurationError(`lock_timeout must be a number of seconds above 0, not ${show(lockTimeout)}.`);
   }
-  // A URL replaces where the data is, not what the app keeps there.
-  const { entities, subscribers, namingStrategy, entityPrefix, logging, logger } = ormconfig ?? {};
-  const ofApp = { entities, subscribers, namingStrategy, entityPrefix, logging, logger };
-  const chosen = typeof db === "string" ? parseUrl(db) : db;
-  const options = chosen ? { ...ofApp, ...chosen } : (ormconfig ?? parseUrl("sqlite:frappino.sqlite"));
-
+  const options = choose(db, ormconfig);
   if (options.type === "mysql" || options.type === "mariadb") return openMariaDB(options, poolSize, lockTimeout);
   if (options.type !== "better-sqlite3") {
     throw new ConfigurationError(
@@ -39,6 +40,20 @@ export function connect({ root, db, ormconfig, poolSize, lockTimeout }: ConnectO
   }
   const database = options.database === ":memory:" ? options.database : resolve(root, cstr(options.database));
   return openSqlite({ ...options, database }, lockTimeout);
+}
+
+function choose(db: ConnectOptions["db"], ormconfig?: DataSourceOptions): DataSourceOptions {
+  if (!db) return ormconfig ?? parseUrl("sqlite:frappino.sqlite");
+  if (typeof db !== "string") {
+    const { entities, subscribers, namingStrategy, entityPrefix, logging, logger } = ormconfig ?? {};
+    return { entities, subscribers, namingStrategy, entityPrefix, logging, logger, ...db };
+  }
+  // A URL replaces where the data is, not what the app keeps there or how it connects.
+  return { ...withoutPlace(ormconfig), extra: withoutPlace(ormconfig?.extra), ...parseUrl(db) };
+}
+
+function withoutPlace(options: object = {}): object {
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !OF_PLACE.includes(key)));
 }
 
 /** No error here repeats the URL, which may hold a password. */

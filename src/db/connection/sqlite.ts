@@ -1,31 +1,23 @@
 import { realpathSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
-import { DataSource, type DataSourceOptions, QueryFailedError, type QueryRunner } from "typeorm";
+import { DataSource, type DataSourceOptions, QueryFailedError } from "typeorm";
 import { DatabaseConnectionError, DatabaseError, QueryTimeoutError } from "../../errors.js";
 import { messageOf } from "../../utils/text.js";
+import { SQLITE_SCHEMA } from "../schema/sqlite.js";
 import {
   type Awaitable,
   type Connection,
+  DEFAULT_LOCK_TIMEOUT,
   type Dialect,
   type Driver,
   driverError,
-  type Parameter,
+  type Purpose,
   type Release,
-  type Result,
-  type Row,
   uniqueViolation,
 } from "./driver.js";
-import { SQLITE_SCHEMA } from "../schema/sqlite.js";
-import { Turnstile } from "../transaction/turnstile.js";
+import { isBusy, SqliteSession } from "./sqlite-session.js";
 
 type SqliteOptions = Extract<DataSourceOptions, { type: "better-sqlite3" }>;
-
-const DEFAULT_LOCK_TIMEOUT = 50;
-const MAX_PREPARED = 500;
-/** A process that has held the write lock almost without a break for this long lets the others in. */
-const FAIR_SHARE_MS = 100;
-const PAUSE_MS = 3;
 
 export const SQLITE: Dialect = {
   // A transaction holds the file's one write lock from its start.
@@ -37,21 +29,34 @@ export const SQLITE: Dialect = {
   isDigits: (text) => `${text} NOT GLOB '*[^0-9]*'`,
   characters: (text) => `length(${text})`,
   integer: BigInt,
+  exact: (text) => text,
+  folded: (text) => `frappino_lower(${text})`,
+  backslashEscapes: false,
+  // A statement's text ends at a NUL.
+  literal: (text) =>
+    text.includes("\0") ? `CAST(X'${Buffer.from(text).toString("hex")}' AS TEXT)` : `'${text.replaceAll("'", "''")}'`,
+  replacesSavepoints: false,
+  hasConcurrentWriters: false,
+  isolate: () => [],
   schema: SQLITE_SCHEMA,
 };
 
 export async function openSqlite(options: SqliteOptions, lockTimeout?: number): Promise<Driver> {
+  const seconds = lockTimeout ?? (options.timeout ? options.timeout / 1000 : DEFAULT_LOCK_TIMEOUT);
+  // better-sqlite3 lowers `synchronous` for WAL, at the price of the last commits in a power cut.
+  return new SqliteDriver(await openSession(options, seconds, ["journal_mode = WAL", "synchronous = FULL"]), seconds);
+}
+
+async function openSession(options: SqliteOptions, lockTimeout: number, pragmas: string[]): Promise<SqliteSession> {
   // No busy timeout: better-sqlite3 would wait with the whole process blocked.
   const dataSource = new DataSource({ ...options, timeout: 0, enableWAL: false });
   try {
     await dataSource.initialize();
     const runner = dataSource.createQueryRunner();
-    const seconds = lockTimeout ?? (options.timeout ? options.timeout / 1000 : DEFAULT_LOCK_TIMEOUT);
-    const driver = new SqliteDriver(dataSource, runner, await runner.connect(), seconds);
-    await driver.execute("PRAGMA journal_mode = WAL", [], false);
-    // better-sqlite3 lowers this for WAL, at the price of the last commits in a power cut.
-    await driver.execute("PRAGMA synchronous = FULL", [], false);
-    return driver;
+    const session = new SqliteSession(runner, await runner.connect(), lockTimeout);
+    session.sqlite.function("frappino_lower", { deterministic: true }, lowerBeyondAscii);
+    for (const pragma of pragmas) await session.execute(`PRAGMA ${pragma}`, [], false);
+    return session;
   } catch (cause) {
     if (dataSource.isInitialized) await dataSource.destroy();
     throw new DatabaseConnectionError(`Cannot open the SQLite database ${options.database}: ${messageOf(cause)}.`, {
@@ -60,59 +65,48 @@ export async function openSqlite(options: SqliteOptions, lockTimeout?: number): 
   }
 }
 
-/** SQLite has one connection, so the driver is that connection and callers queue for it. */
-class SqliteDriver implements Driver, Connection {
+/** LIKE itself folds only ASCII. Each character stays one, because "_" stands for one. */
+function lowerBeyondAscii(value: unknown): unknown {
+  if (typeof value !== "string") return value;
+  return value.replace(/\P{ASCII}/gu, (character) => {
+    const lower = character.toUpperCase().toLowerCase();
+    return lower.length === character.length ? lower : character;
+  });
+}
+
+/** Callers queue for SQLite's one writing connection. A file has a second, for reads that would have to wait. */
+class SqliteDriver implements Driver {
   readonly dialect = SQLITE;
+  readonly dataSource: DataSource;
   readonly ephemeral: boolean;
   readonly identity: string;
-  private readonly turn: Turnstile;
-  private readonly prepared = new Map<string, Sqlite.Statement>();
+  /** The longest text that V8 can hold, which better-sqlite3 makes SQLite's limit too. */
+  readonly maxStatementBytes = 2 ** 29 - 24;
   private readonly claims = new Set<string>();
-  private readonly streak = { start: 0, lastRelease: 0 };
+  private reader?: Promise<SqliteSession>;
 
   constructor(
-    readonly dataSource: DataSource,
-    readonly runner: QueryRunner,
-    private readonly sqlite: Sqlite.Database,
+    private readonly writer: SqliteSession,
     readonly lockTimeout: number,
   ) {
-    this.ephemeral = sqlite.memory;
-    this.identity = sqlite.memory ? "" : realpathSync(sqlite.name);
-    this.turn = new Turnstile(lockTimeout, "a transaction that holds SQLite's one connection");
+    this.dataSource = writer.runner.dataSource;
+    this.ephemeral = writer.sqlite.memory;
+    this.identity = this.ephemeral ? "" : realpathSync(writer.sqlite.name);
   }
 
-  acquire(): Awaitable<Connection> {
-    return this.turn.enter()?.then(() => this) ?? this;
+  acquire(purpose: Purpose = "statement"): Awaitable<Connection> {
+    const reads = purpose === "read" || purpose === "snapshot";
+    if (!reads || this.ephemeral || !this.writer.isTaken) return this.writer.take(purpose);
+    return (this.reader ??= this.openReader()).then((reader) => reader.take(purpose));
   }
 
-  release(): void {
-    if (!this.ephemeral) this.streak.lastRelease = performance.now();
-    this.turn.leave();
-  }
-
-  begin(): Awaitable<unknown> {
-    // IMMEDIATE takes the write lock now. A reader that asked for it later would fail instead of waiting.
-    const begin = (): Awaitable<Result> => this.execute("BEGIN IMMEDIATE", [], true);
-    if (this.ephemeral) return begin();
-    const now = performance.now();
-    if (now - this.streak.lastRelease >= PAUSE_MS - 1) this.streak.start = now;
-    if (now - this.streak.start < FAIR_SHARE_MS) return begin();
-    this.streak.start = now;
-    return sleep(PAUSE_MS).then(begin);
-  }
-
-  execute(sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result> {
-    if (this.dataSource.options.logging) this.dataSource.logger.logQuery(sql, [...values]);
-    try {
-      return this.attempt(sql, values, reuse || values.length === 0);
-    } catch (error) {
-      if (!isBusy(error)) throw error;
-      return this.attemptUntilFree(sql, values);
-    }
-  }
-
-  lostTransaction(): boolean {
-    return !this.sqlite.inTransaction;
+  private openReader(): Promise<SqliteSession> {
+    const inert = { entities: [], synchronize: false, dropSchema: false, migrationsRun: false, cache: false };
+    const options = { ...this.dataSource.options, ...inert } as SqliteOptions;
+    return openSession(options, this.lockTimeout, ["query_only = ON"]).catch((error: unknown) => {
+      this.reader = undefined;
+      throw error;
+    });
   }
 
   translate(error: unknown): unknown {
@@ -146,39 +140,8 @@ class SqliteDriver implements Driver, Connection {
     }
   }
 
-  close(): Promise<void> {
-    return this.dataSource.destroy();
+  async close(): Promise<void> {
+    await (await this.reader)?.runner.dataSource.destroy();
+    await this.dataSource.destroy();
   }
-
-  private attempt(sql: string, values: readonly Parameter[], reuse: boolean): Result {
-    try {
-      let statement = this.prepared.get(sql);
-      if (!statement) {
-        statement = this.sqlite.prepare(sql);
-        if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
-        if (reuse) this.prepared.set(sql, statement);
-      }
-      if (statement.reader) return { rows: statement.all(...values) as Row[], affected: 0 };
-      return { rows: [], affected: statement.run(...values).changes };
-    } catch (error) {
-      // better-sqlite3 reports a wrong number of values or statements as a plain RangeError.
-      throw error instanceof RangeError ? new QueryFailedError(sql, [], error) : error;
-    }
-  }
-
-  private async attemptUntilFree(sql: string, values: readonly Parameter[]): Promise<Result> {
-    const deadline = performance.now() + this.lockTimeout * 1000;
-    for (;;) {
-      await sleep(1 + Math.random());
-      try {
-        return this.attempt(sql, values, false);
-      } catch (error) {
-        if (!isBusy(error) || performance.now() > deadline) throw error;
-      }
-    }
-  }
-}
-
-function isBusy(error: unknown): boolean {
-  return String(driverError(error)?.code).startsWith("SQLITE_BUSY");
 }

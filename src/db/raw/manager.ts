@@ -1,65 +1,73 @@
-import type { EntityManager, ObjectLiteral, QueryRunner, SelectQueryBuilder } from "typeorm";
-import { DataError, DuplicateEntryError, TransactionError } from "../../errors.js";
-import type { Meta } from "../../meta/meta.js";
+import type { EntityManager, QueryRunner } from "typeorm";
+import { DataError } from "../../errors.js";
 import { entry } from "../../utils/lists.js";
+import { isRecord, show } from "../../utils/text.js";
 import type { Database } from "../database.js";
-import { describeDuplicate, refreshKeys } from "../storage/keys.js";
-import { guardRaw, refuseCommit } from "./statements.js";
+import type { Scope } from "../transaction/scope.js";
+import type { Transaction } from "../transaction/transaction.js";
+import { ambientRunner } from "./runner.js";
 
-/** Methods that take several statements, or await something before their first. */
-const WRITES = ["save", "remove", "softRemove", "recover", "insert", "upsert", "update", "delete"] as const;
+export { queryBuilder } from "./builder.js";
 
-const managers = new WeakMap<Database, EntityManager>();
+/** Methods for which TypeORM would start a transaction. */
+const PERSISTS = ["save", "remove", "softRemove", "recover"] as const;
+/** Methods of one statement, which await something before it. */
+const STATEMENTS = ["insert", "upsert", "update", "delete", "softDelete", "restore", "increment", "decrement"] as const;
+const ISOLATION = /^(READ (UN)?COMMITTED|REPEATABLE READ|SERIALIZABLE)$/;
+
+type Method = (...args: unknown[]) => Promise<unknown>;
+
+const managers = new WeakMap<Database | Transaction, EntityManager>();
+const announced = new WeakSet<Transaction>();
 
 /** An EntityManager whose every statement runs in the transaction that its caller is in. */
 export function ambientManager(db: Database): EntityManager {
-  return entry(managers, db, () => {
-    const manager = db.driver.dataSource.createEntityManager(ambientRunner(db));
-    for (const method of WRITES) {
-      const write = manager[method].bind(manager) as (...args: unknown[]) => Promise<unknown>;
-      Object.assign(manager, { [method]: (...args: unknown[]) => db.transaction(() => write(...args)) });
-    }
-    type Work = (manager: EntityManager) => Promise<unknown>;
-    const transaction = (...args: unknown[]): Promise<unknown> => db.transaction(() => (args.at(-1) as Work)(manager));
-    return Object.assign(manager, { transaction });
+  return entry(managers, db, () => newManager(db));
+}
+
+function newManager(db: Database): EntityManager {
+  const { manager } = ambientRunner(db, "entities");
+  const plain = Object.getPrototypeOf(manager) as Record<string, Method>;
+  for (const method of [...PERSISTS, ...STATEMENTS]) {
+    const persists = PERSISTS.some((each) => each === method);
+    const write: Method = (...args) =>
+      db.transaction(async () => {
+        const own = await join(db, persists, persists ? args.slice(1).at(-1) : undefined);
+        return plain[method]?.apply(own, args);
+      });
+    Object.assign(manager, { [method]: write });
+  }
+  const transaction: Method = (...args) =>
+    db.transaction(async () => {
+      if (args.length > 1) await isolate(db, args[0]);
+      return (args.at(-1) as Method)(await join(db, true));
+    });
+  return Object.assign(manager, { transaction });
+}
+
+/** The current transaction's own manager: as in TypeORM, its runner carries `data` and tells subscribers of its end. */
+async function join(db: Database, starts: boolean, options?: unknown): Promise<EntityManager> {
+  const { transaction, depth } = db.scope as Scope;
+  const manager = entry(managers, transaction, () => newManager(db));
+  const runner = manager.queryRunner as QueryRunner;
+  if (announced.has(transaction) || (depth === 0 && !starts)) return manager;
+  announced.add(transaction);
+  // A call that is a transaction by itself keeps its data until the commit.
+  if (depth === 0 && isRecord(options) && isRecord(options.data)) runner.data = options.data;
+  const { broadcaster } = runner;
+  transaction.beforeCommit = () => broadcaster.broadcast("BeforeTransactionCommit");
+  transaction.onEnd.push(async (_, isCommitted) => {
+    if (isCommitted) return broadcaster.broadcast("AfterTransactionCommit");
+    await broadcaster.broadcast("BeforeTransactionRollback");
+    await broadcaster.broadcast("AfterTransactionRollback");
   });
+  await broadcaster.broadcast("BeforeTransactionStart");
+  await broadcaster.broadcast("AfterTransactionStart");
+  return manager;
 }
 
-/** `frappe.qb`. */
-export function queryBuilder(db: Database, meta: Meta, alias = meta.table): SelectQueryBuilder<ObjectLiteral> {
-  if (!meta.hasTable) throw new DataError(`${meta.name} has no table to query.`);
-  return ambientManager(db).createQueryBuilder().from(meta.table, alias);
-}
-
-function ambientRunner(db: Database): QueryRunner {
-  const runner: QueryRunner = Object.create(db.driver.dataSource.createQueryRunner());
-  const Broadcaster = runner.broadcaster.constructor as new (runner: QueryRunner) => QueryRunner["broadcaster"];
-  return Object.assign(runner, {
-    // Keeps TypeORM from starting a transaction of its own.
-    isTransactionActive: true,
-    broadcaster: new Broadcaster(runner),
-    startTransaction: refuseCommit,
-    commitTransaction: refuseCommit,
-    rollbackTransaction: refuseCommit,
-    release: () => Promise.resolve(),
-    stream: () => Promise.reject(new TransactionError("A stream would block the transaction. Read in pages instead.")),
-    query(sql: string, values?: unknown[], structured?: true): Promise<unknown> {
-      const run = (): Promise<unknown> =>
-        db.use(({ runner }) => runner.query(sql, values, structured as true), sql, values);
-      return guardRaw(db, sql, () => keepingKeys(db, sql, run));
-    },
-  });
-}
-
-/** The statement's values are not known here, so the keys of the whole table are worked out again. */
-async function keepingKeys<T>(db: Database, sql: string, run: () => Promise<T>): Promise<T> {
-  const [, doctype, changes = ""] =
-    /^(?:UPDATE|INSERT INTO) ["`]tab([^"`]+)["`](.*?)(?: WHERE | VALUES |$)/s.exec(sql) ?? [];
-  const meta = db.host.catalog.find(doctype);
-  if (!meta?.keyed.some((column) => changes.includes(column.name))) return run();
-  const known = new Set((await refreshKeys(db, meta, "all")).map((duplicate) => duplicate.name));
-  const result = await run();
-  const added = (await refreshKeys(db, meta, "all")).find((duplicate) => !known.has(duplicate.name));
-  if (added) throw new DuplicateEntryError(describeDuplicate(added));
-  return result;
+/** As in TypeORM, only an outermost transaction has a level of its own. */
+async function isolate(db: Database, level: unknown): Promise<void> {
+  if (typeof level !== "string" || !ISOLATION.test(level)) throw new DataError(`${show(level)} is no isolation level.`);
+  if (db.scope?.depth === 0) for (const sql of db.dialect.isolate(level)) await db.queryOnce(sql);
 }

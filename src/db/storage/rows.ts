@@ -16,7 +16,7 @@ import {
 } from "../connection/driver.js";
 import { describeDuplicate, findByKey, keyColumn, uniqueKey } from "./keys.js";
 
-/** Well inside MariaDB's default packet of 16 MB, even if every character takes three bytes. */
+/** Rows beyond this go in another statement, even where the database would take more. */
 const MAX_STATEMENT_CHARACTERS = 2_000_000;
 
 interface Statements {
@@ -123,16 +123,20 @@ export async function loadCollated(
 /** Inserts rows that hold every column, in as few statements as the databases' limits allow. */
 export async function insertRows(db: Database, meta: Meta, rows: readonly Row[]): Promise<void> {
   const { insert, tuple } = sqlOf(meta);
-  db.wrote(meta.name);
+  if (meta.is_foreign) await db.layout?.guardRows(meta, rows);
+  db.wrote(
+    meta.name,
+    rows.map((row) => row.name),
+  );
+  // A character takes at most three bytes, and a value some more.
+  const room = Math.min(MAX_STATEMENT_CHARACTERS, db.driver.maxStatementBytes / 4);
   for (let start = 0, end = 0; start < rows.length; start = end) {
     const values: Value[] = [];
-    for (let size = 0; end < rows.length && size < MAX_STATEMENT_CHARACTERS && values.length < MAX_PARAMETERS; end++) {
+    for (let size = 0; end < rows.length && values.length < MAX_PARAMETERS; end++) {
       const row = rows[end] as Row;
-      for (const { name } of meta.columns) {
-        const value = row[name] ?? null;
-        if (typeof value === "string") size += value.length;
-        values.push(value);
-      }
+      if (rows.length > 1) size += sizeOf(meta, row);
+      if (size > room && end > start) break;
+      for (const { name } of meta.columns) values.push(row[name] ?? null);
       for (const { name } of meta.keyed) values.push(uniqueKey(row[name]));
     }
     try {
@@ -145,6 +149,10 @@ export async function insertRows(db: Database, meta: Meta, rows: readonly Row[])
   }
 }
 
+function sizeOf(meta: Meta, row: Row): number {
+  return meta.columns.reduce((size, { name }) => size + 10 + (typeof row[name] === "string" ? row[name].length : 0), 0);
+}
+
 /** Sets the same values, and their keys, on the named rows. */
 export async function updateRows(db: Database, meta: Meta, names: readonly unknown[], changes: Row): Promise<void> {
   const assignments = Object.entries(changes).map(([name, value]): [string, Value] => [meta.column(name).name, value]);
@@ -152,10 +160,15 @@ export async function updateRows(db: Database, meta: Meta, names: readonly unkno
     if (column.name in changes) assignments.push([keyColumn(column), uniqueKey(changes[column.name])]);
   }
   const update = `UPDATE ${quote(meta.table)} SET ${assignments.map(([name]) => `${quote(name)} = ?`).join(", ")}`;
+  if (meta.is_foreign)
+    await db.layout?.guardRows(
+      meta,
+      names.map((name) => ({ ...changes, name: cstr(name) })),
+    );
+  db.wrote(meta.name, names);
   try {
     await forNames(
       db,
-      meta,
       `${update} WHERE name`,
       assignments.map(([, value]) => value),
       names.map((name) => bindName(meta, name)),
@@ -166,9 +179,9 @@ export async function updateRows(db: Database, meta: Meta, names: readonly unkno
 }
 
 export function deleteRows(db: Database, meta: Meta, names: readonly unknown[]): Promise<void> {
+  db.wrote(meta.name, names);
   return forNames(
     db,
-    meta,
     `DELETE FROM ${quote(meta.table)} WHERE name`,
     [],
     names.map((name) => bindName(meta, name)),
@@ -178,9 +191,9 @@ export function deleteRows(db: Database, meta: Meta, names: readonly unknown[]):
 /** Deletes the child rows of the named documents. */
 export async function deleteChildRows(db: Database, meta: Meta, parents: readonly unknown[]): Promise<void> {
   for (const child of meta.children.filter((child) => child.hasTable)) {
+    db.wrote(child.name, []);
     await forNames(
       db,
-      child,
       `DELETE FROM ${quote(child.table)} WHERE parenttype = ? AND parent`,
       [meta.name],
       parents.map(cstr),
@@ -188,14 +201,7 @@ export async function deleteChildRows(db: Database, meta: Meta, parents: readonl
   }
 }
 
-async function forNames(
-  db: Database,
-  meta: Meta,
-  start: string,
-  values: Value[],
-  names: readonly string[],
-): Promise<void> {
-  db.wrote(meta.name);
+async function forNames(db: Database, start: string, values: Value[], names: readonly string[]): Promise<void> {
   // Short lists, or MariaDB scans and locks the table instead of using the index.
   for (const part of chunks(names, 500)) {
     const sql = `${start} IN ${placeholders(part.length)}`;

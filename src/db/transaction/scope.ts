@@ -1,52 +1,17 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { context, within } from "../../context.js";
-import { DatabaseConnectionError, QueryDeadlockError, TransactionError } from "../../errors.js";
-import type { Database } from "../database.js";
-import type { Awaitable, Connection } from "../connection/driver.js";
+import { QueryDeadlockError, TransactionError } from "../../errors.js";
+import type { Awaitable } from "../connection/driver.js";
+import type { Work } from "../connection/lease.js";
+import type { Transaction } from "./transaction.js";
 import { Turnstile } from "./turnstile.js";
 import { type Watch, Watched } from "./watched.js";
 
+export type { Transaction };
+
 const MAX_DEPTH = 100;
-
-/** What the scopes of one attempt at a transaction share. */
-export class Transaction {
-  /** Why nothing more can be done in it: the database has rolled it back, or it must be rerun. */
-  fatal?: unknown;
-  /** Whether the connection broke during the commit. Nothing can be rolled back or rerun then. */
-  inDoubt = false;
-  /** The DocTypes it wrote, or "*" after SQL of the app's own. */
-  readonly written = new Set<string>();
-  /** The latest number that `getseries` gave. */
-  lastDraw?: { readonly key: string; readonly text: string; readonly digits: number };
-
-  constructor(
-    readonly db: Database,
-    readonly connection: Connection,
-    readonly id: number,
-  ) {}
-
-  /** Lends the connection, after waiting for `turn` if there is one. */
-  async use<T>(work: (connection: Connection) => Awaitable<T>, turn?: Turnstile): Promise<T> {
-    const waiting = turn?.enter();
-    if (waiting) await waiting;
-    try {
-      if (this.fatal) throw this.fatal;
-      const result = work(this.connection);
-      return result instanceof Promise ? await result : result;
-    } catch (cause) {
-      const error = this.db.driver.translate(cause);
-      const ends = error instanceof QueryDeadlockError || error instanceof DatabaseConnectionError;
-      if (ends || this.connection.lostTransaction()) this.fatal ??= error;
-      throw error;
-    } finally {
-      turn?.leave();
-    }
-  }
-
-  control(sql: string): Promise<unknown> {
-    return this.use((connection) => connection.execute(sql, [], false));
-  }
-}
+/** An operation that sends nothing for this long may be waiting for a read that waits for it. */
+const STALLED_MS = 1000;
 
 /** A transaction, or a savepoint in one. Whatever runs in it takes turns on the one connection. */
 export class Scope {
@@ -57,6 +22,7 @@ export class Scope {
   /** Restores objects in memory, last first. `rerun` says that the transaction is about to start again. */
   readonly undo: ((rerun: boolean) => void)[] = [];
   readonly afterCommit: (() => unknown)[] = [];
+  /** Those that nobody had heard of when they happened. */
   private readonly failures: Watch[] = [];
   private readonly turn: Turnstile;
 
@@ -68,13 +34,41 @@ export class Scope {
     this.turn = new Turnstile(transaction.db.driver.lockTimeout, "another operation of the same transaction");
   }
 
-  use<T>(work: (connection: Connection) => Awaitable<T>): Promise<T> {
+  /** Whether an operation or a statement is running in it. */
+  get isBusy(): boolean {
+    return this.turn.busy;
+  }
+
+  /** Whether this is a lazy transaction that has not needed to begin. */
+  get isDormant(): boolean {
+    return this.depth === 0 && !this.transaction.connection && !this.transaction.fatal && !this.isBusy;
+  }
+
+  use<T>(work: Work<T>): Promise<T> {
     return this.transaction.use(work, this.turn);
+  }
+
+  /** Runs `fn`, which only reads, once its siblings are done or have stalled. */
+  async read<T>(fn: () => Promise<T>): Promise<T> {
+    const waiting = this.turn.enter();
+    if (waiting && !(await this.outlasts(waiting))) {
+      waiting.then(
+        () => this.turn.leave(),
+        () => undefined,
+      );
+      return fn();
+    }
+    try {
+      return await fn();
+    } finally {
+      this.turn.leave();
+    }
   }
 
   /** Runs `fn` here, then waits for all that it started. Fails if something failed that nobody awaited. */
   async run<T>(fn: () => Awaitable<T>): Promise<T> {
     let result: T;
+    this.open = true;
     try {
       result = await within({ scope: this, runtime: this.transaction.db.host }, fn);
     } finally {
@@ -93,16 +87,21 @@ export class Scope {
 
   /** Runs `fn` in a savepoint, once its siblings are done. */
   nest<T>(fn: () => Awaitable<T>): Promise<T> {
+    return this.inTurn(() => this.savepoint(fn));
+  }
+
+  /** Runs `fn` once its siblings are done. If it fails and nobody hears of it, the scope fails. */
+  inTurn<T>(fn: () => Promise<T>): Promise<T> {
     const watch: Watch = { handled: false };
     const attempt = async (): Promise<T> => {
       let entered = false;
       try {
         await this.turn.enter();
         entered = true;
-        return await this.savepoint(fn);
+        return await fn();
       } catch (error) {
         watch.error = error;
-        this.failures.push(watch);
+        if (!watch.handled) this.failures.push(watch);
         throw error;
       } finally {
         if (entered) this.turn.leave();
@@ -111,12 +110,25 @@ export class Scope {
     return new Watched(attempt(), watch);
   }
 
-  rollBackMemory(rerun: boolean): void {
-    for (const undo of this.undo.splice(0).reverse()) undo(rerun);
+  /** Undoes in memory all but the first `kept` steps. */
+  rollBackMemory(rerun: boolean, kept = 0): void {
+    this.transaction.forgetHeld();
+    for (const undo of this.undo.splice(kept).reverse()) undo(rerun);
   }
 
   trace(type: "begin" | "savepoint" | "release" | "commit" | "rollback"): void {
     context().tracer?.record({ type }, this);
+  }
+
+  /** Whether the turn came before the transaction stalled. */
+  private async outlasts(waiting: Promise<void>): Promise<boolean> {
+    const { transaction } = this;
+    const patience = Math.min(STALLED_MS, transaction.db.driver.lockTimeout * 250);
+    for (let seen = -1; seen !== transaction.statements || !transaction.connection;) {
+      seen = transaction.statements;
+      if (await Promise.race([waiting.then(() => true), sleep(patience, false, { ref: false })])) return true;
+    }
+    return false;
   }
 
   private async savepoint<T>(fn: () => Awaitable<T>): Promise<T> {
@@ -129,20 +141,21 @@ export class Scope {
     }
     const inner = new Scope(transaction, this);
     const savepoint = `SAVEPOINT level_${inner.depth}`;
+    const releases = !transaction.db.dialect.replacesSavepoints;
     inner.trace("savepoint");
     await transaction.control(savepoint);
     try {
       const result = await inner.run(fn);
-      await transaction.control(`RELEASE ${savepoint}`);
+      if (releases) await transaction.control(`RELEASE ${savepoint}`);
       inner.trace("release");
-      for (const undo of inner.undo) this.undo.push(undo);
+      if (transaction.keepsUndo || this.depth > 0) for (const undo of inner.undo) this.undo.push(undo);
       for (const callback of inner.afterCommit) this.afterCommit.push(callback);
       return result;
     } catch (error) {
       inner.trace("rollback");
       try {
         await transaction.control(`ROLLBACK TO ${savepoint}`);
-        await transaction.control(`RELEASE ${savepoint}`);
+        if (releases) await transaction.control(`RELEASE ${savepoint}`);
       } catch {
         transaction.fatal ??= error; // The savepoint went with the whole transaction.
       }

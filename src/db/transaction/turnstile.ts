@@ -1,5 +1,8 @@
 import { QueryTimeoutError } from "../../errors.js";
 
+/** 24 days. Node would run a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 interface Waiter {
   resolve(): void;
   reject?(error: Error): void;
@@ -22,7 +25,7 @@ export class Turnstile {
       this.busy = true;
       return undefined;
     }
-    this.timer ??= setTimeout(() => this.expire(), this.seconds * 1000);
+    this.timer ??= setTimeout(() => this.expire(), Math.min(this.seconds * 1000, MAX_TIMER_MS));
     return new Promise((resolve, reject) => this.waiters.push({ resolve, reject: patient ? undefined : reject }));
   }
 
