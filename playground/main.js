@@ -1,12 +1,12 @@
 import { h, table } from "./dom.js";
 import { controls } from "./form.js";
-import { timeline } from "./timeline.js";
+import { stepper } from "./timeline.js";
 
 const STATES = ["Draft", "Submitted", "Cancelled"];
-const DONE = { insert: "Inserted", save: "Saved", submit: "Submitted", cancel: "Cancelled", delete: "Deleted" };
 const MAX_COLUMNS = 3;
 
 const $ = (id) => document.getElementById(id);
+const showSteps = stepper();
 
 /** What the server last said, the stored document in the form if any, and the form's values. */
 let state, stored, values;
@@ -31,8 +31,8 @@ function tell(text, mood) {
 async function load(doctype) {
   state = await ask(doctype ? `state?${new URLSearchParams({ doctype })}` : "state");
   const { meta, docs, total, counters } = state;
+  if (!meta) return;
   $("doctype").replaceChildren(...state.doctypes.map((name) => h("option", { selected: name === meta.name }, name)));
-  $("scenarios").hidden = state.scenarios.length === 0;
   $("total").textContent = docs.length < total ? `the latest ${docs.length} of ${total}` : `${total} in ${meta.name}`;
 
   const fields = meta.fields
@@ -52,9 +52,9 @@ async function load(doctype) {
   );
 }
 
-/** Puts a stored document in the form, or without one, a new one. */
-function edit(doc, focus) {
-  const { meta, blank, docs } = state;
+/** Puts a stored document in the form, or without one, a new one with the values of `blank`. */
+function edit(doc, focus, blank = state.blank) {
+  const { meta, docs } = state;
   stored = meta.issingle ? docs[0] : doc;
   // A new document's zeros stand for "not set", and would keep defaults and fetched values out.
   values = stored
@@ -64,7 +64,7 @@ function edit(doc, focus) {
   $("fields").replaceChildren(...controls({ fields: [...name, ...meta.fields] }, values));
   $("subject").textContent = stored
     ? `${stored.name}${meta.is_submittable ? ` · ${STATES[stored.docstatus]}` : ""}`
-    : `New ${meta.name}`;
+    : `New ${meta.name}${values.amended_from ? `, amending ${values.amended_from}` : ""}`;
 
   const isSubmittable = stored && meta.is_submittable;
   const shown = {
@@ -72,49 +72,78 @@ function edit(doc, focus) {
     save: stored,
     submit: isSubmittable && stored.docstatus === 0,
     cancel: isSubmittable && stored.docstatus === 1,
-    delete: stored,
+    amend: isSubmittable && stored.docstatus === 2,
+    rename: stored && meta.allow_rename,
+    merge: stored && meta.allow_rename,
+    delete: stored && !meta.issingle,
   };
   const hadFocus = $("form").contains(document.activeElement) && document.activeElement;
   for (const button of $("actions").children) button.hidden = button.disabled = !shown[button.dataset.action];
   if (focus || hadFocus?.hidden) $("fields").querySelector("input, select, textarea")?.focus();
 }
 
-async function run(action) {
-  const isScenario = !DONE[action];
-  const doctype = isScenario ? "Customer" : state.meta.name;
-  const { events, names, error } = await ask("run", { action, doctype, name: stored?.name, values });
-  const isOtherForm = doctype !== state.meta.name;
-  await load(doctype);
+/** Runs an action on the document in the form. */
+async function perform(action, new_name) {
+  const answer = await ask("run", { action, doctype: state.meta.name, name: stored?.name, values, new_name });
+  await load(state.meta.name);
   // A refused form keeps what was typed.
-  if (isOtherForm || (!error && !isScenario)) {
-    edit(
-      isOtherForm ? undefined : state.docs.find((doc) => doc.name === names[0]),
-      $("fields").contains(document.activeElement),
-    );
-  }
-  $("timeline").replaceChildren(...timeline(events));
-  const sorted = names.toSorted((a, b) => String(a).localeCompare(b, "en", { numeric: true }));
-  if (error) tell(`${error} Rolled back: nothing was stored, and no number was used.`, "bad");
-  else if (isScenario)
-    tell(
-      `${names.length} inserts committed, with ${new Set(names).size} distinct IDs: ${sorted[0]} to ${sorted.at(-1)}.`,
-      "good",
-    );
-  else tell(`${DONE[action]} ${names[0]}. Committed.`, "good");
+  if (!answer.error) edit(state.docs.find((doc) => doc.name === answer.names[0]), $("fields").contains(document.activeElement));
+  show(answer);
 }
 
-function open(doctype) {
-  act(() => load(doctype).then(() => edit()));
+async function play(story) {
+  const answer = await ask("run", { action: story.name });
+  await load(story.doctype);
+  edit();
+  show(answer, story);
+  $("steps").scrollIntoView({ block: "start" });
 }
 
+function show({ id, steps, outcome, error }, story) {
+  for (const button of $("scenarios").children) button.setAttribute("aria-pressed", button.textContent === story?.title);
+  Object.assign($("story"), { textContent: story?.about ?? "", hidden: !story });
+  for (const format of ["html", "mermaid"]) $(format).href = `traces/${id}/${format}`;
+  $("downloads").hidden = false;
+  showSteps(steps);
+  tell(outcome, error ? "bad" : "good");
+}
+
+/** As in Frappe, an amendment starts as a copy that is not yet stored. */
+async function amend() {
+  edit(undefined, true, await ask(`amendment?${new URLSearchParams({ doctype: state.meta.name, name: stored.name })}`));
+  tell(`This copy of ${values.amended_from} is not stored yet. Change it, then insert it.`, "");
+}
+
+function askForName(action) {
+  const others = action === "merge" ? state.docs.filter((doc) => doc.name !== stored.name) : [];
+  $("question").textContent = action === "merge" ? `Merge ${stored.name} into` : `Rename ${stored.name} to`;
+  $("others").replaceChildren(...others.map(({ name }) => h("option", { value: name })));
+  $("new-name").value = $("naming").returnValue = "";
+  $("naming").onclose = () => $("naming").returnValue && act(() => perform(action, $("new-name").value));
+  $("naming").showModal();
+}
+
+async function start() {
+  await load();
+  const { stories, warnings, meta } = state;
+  $("scenarios").replaceChildren(...stories.map((story) => h("button", { type: "button", click: () => act(() => play(story)) }, story.title)));
+  $("warnings").hidden = warnings.length === 0;
+  $("warnings").querySelector("summary").textContent = `This app has ${warnings.length} ${warnings.length === 1 ? "warning" : "warnings"}`;
+  $("warnings").querySelector("ul").replaceChildren(...warnings.map((warning) => h("li", {}, warning)));
+  $("document").hidden = !meta;
+  if (meta) edit();
+  else tell("This app has no DocType yet. Write one with: frappino new-doctype", "");
+}
+
+const SPECIAL = { amend, rename: askForName, merge: askForName };
 for (const button of document.querySelectorAll("button[data-action][type=button]")) {
-  button.addEventListener("click", () => act(() => run(button.dataset.action)));
+  const { action } = button.dataset;
+  button.addEventListener("click", () => act(() => (SPECIAL[action] ?? perform)(action)));
 }
 $("form").addEventListener("submit", (event) => {
   event.preventDefault();
-  act(() => run(stored ? "save" : "insert"));
+  act(() => perform(stored ? "save" : "insert"));
 });
 $("new").addEventListener("click", () => act(() => edit(undefined, true)));
-$("doctype").addEventListener("change", ({ target }) => open(target.value));
-$("idle").addEventListener("change", ({ target }) => $("timeline").classList.toggle("handled-only", !target.checked));
-open();
+$("doctype").addEventListener("change", ({ target }) => act(() => load(target.value).then(() => edit())));
+act(start);

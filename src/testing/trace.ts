@@ -5,6 +5,7 @@ import { read, stateOf } from "../document/state/state.js";
 import { mask } from "../document/state/values.js";
 import type { HookObserver } from "../hooks/dispatch.js";
 import type { Listener } from "../hooks/registry.js";
+import { type Snapshot, snapshot } from "./views/snapshot.js";
 
 interface Placed {
   /** Tells apart transactions that run side by side; null outside any. */
@@ -62,6 +63,20 @@ export interface Trace<T = unknown> {
 /** The events of a hook's second and later handlers. */
 const further = new WeakSet<HookEvent>();
 
+/** What an event does not show itself: the document as it then was, and the function that ran. */
+export interface Moment {
+  document?: Snapshot;
+  readonly code?: unknown;
+}
+
+const moments = new WeakMap<TraceEvent, Moment>();
+/** A trace may run to millions of events, and nobody steps through more than these. */
+const MAX_MOMENTS = 5000;
+
+export function momentOf(event: TraceEvent): Moment {
+  return moments.get(event) ?? {};
+}
+
 /** The hooks of a trace, each once however many handlers it had. */
 export function firings({ events }: Trace): HookEvent[] {
   return events.filter((event): event is HookEvent => event.type === "hook" && !further.has(event));
@@ -73,9 +88,15 @@ export class Tracer implements HookObserver {
   readonly notes: TraceNote[] = [];
   isOpen = true;
   private readonly outer = context().tracer as Tracer | undefined;
+  /** The document whose hook ran last in each transaction or savepoint. */
+  private readonly subjects = new WeakMap<Scope, Document>();
 
   record(event: DatabaseEvent, scope?: Scope): void {
-    this.add({ ...event, ...placeOf(scope) });
+    const entry = { ...event, ...placeOf(scope) };
+    while (scope && !this.subjects.has(scope)) scope = scope.enclosing;
+    this.add(entry);
+    const doc = scope && this.subjects.get(scope);
+    if (doc) this.keep(entry, doc);
   }
 
   note(note: Note): void {
@@ -87,7 +108,9 @@ export class Tracer implements HookObserver {
   hook(doc: Document, event: string, by?: Listener | "controller", isFurther = false): (error?: unknown) => void {
     const [via, handler] =
       by === "controller" ? ([by, `${classOf(doc, event)}.${event}`] as const) : [by?.via ?? null, by?.name ?? null];
-    const place = placeOf(stateOf(doc).runtime.db.scope);
+    const { runtime, parent } = stateOf(doc);
+    const { scope } = runtime.db;
+    if (scope && !parent) this.subjects.set(scope, doc);
     const entry: HookEvent = {
       type: "hook",
       doctype: doc.doctype,
@@ -96,20 +119,29 @@ export class Tracer implements HookObserver {
       via,
       handler,
       changed: {},
-      ...place,
+      ...placeOf(scope),
     };
     if (isFurther) further.add(entry);
     this.add(entry);
+    const moment = this.keep(entry, doc, by === "controller" ? Reflect.get(doc, event) : by?.value);
     const before = by ? fieldValues(doc) : undefined;
     return (error) => {
       if (!before) return;
       if (error !== undefined) entry.error = error;
       entry.name = doc.name;
+      if (moment) moment.document = snapshot(doc);
       for (const [path, { value, isSecret }] of fieldValues(doc)) {
         const old = before.get(path)?.value ?? null;
         if (!Object.is(old, value)) entry.changed[path] = isSecret ? [mask(old), mask(value)] : [old, value];
       }
     };
+  }
+
+  private keep(event: TraceEvent, doc: Document, code?: unknown): Moment | undefined {
+    if (!this.isOpen || this.events.length > MAX_MOMENTS) return undefined;
+    const moment = { document: snapshot(doc), code };
+    moments.set(event, moment);
+    return moment;
   }
 
   private add(event: TraceEvent): void {
