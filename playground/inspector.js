@@ -3,10 +3,10 @@ import { h, table } from "./dom.js";
 /** All that is known of one step. `earlier` is the same document at the step before, to mark what changed. */
 export function inspect(step, document, earlier) {
   const { type, caption, source, sql, values, text, error } = step;
-  const title = type === "hook" ? `${step.doctype} · ${step.event}` : type === "sql" ? "Statement" : type.replace("_", " ");
+  const title = type === "hook" ? `${step.doctype} · ${step.event}` : type === "sql" ? "Statement" : type;
   return [
-    h("h3", {}, title),
-    h("p", {}, type === "sql" ? `It ${caption}.` : caption),
+    h("h3", {}, type === "story" ? caption : title),
+    type !== "story" && h("p", {}, type === "sql" ? `It ${caption}.` : caption),
     text && h("blockquote", {}, text),
     error && h("p", { class: "thrown" }, error),
     type === "hook" && !step.handler && h("p", { class: "quiet" }, "The app has no code for this hook."),

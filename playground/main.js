@@ -38,7 +38,7 @@ async function load(doctype) {
   const fields = meta.fields
     .filter((field) => !field.child && !/Text/.test(field.fieldtype) && field.fieldname !== "naming_series")
     .slice(0, MAX_COLUMNS);
-  if (meta.is_submittable) fields.splice(MAX_COLUMNS - 1, 1, { fieldname: "docstatus" });
+  if (meta.is_submittable) fields.splice(1, MAX_COLUMNS, { fieldname: "docstatus" });
   const rows = docs.map((doc) => [
     h("button", { type: "button", class: "link", click: () => edit(doc, true) }, String(doc.name)),
     ...fields.map(({ fieldname }) => String(doc[fieldname] ?? "")),

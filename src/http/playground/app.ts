@@ -2,34 +2,30 @@ import { readdirSync, readFileSync } from "node:fs";
 import { Hono } from "hono";
 import { secureHeaders } from "hono/secure-headers";
 import { within } from "../../context.js";
-import { currentRuntime } from "../../site/current.js";
-import { namingSettings } from "../../custom-naming/settings.js";
+import { withLocals } from "../../api/locals.js";
 import { loadDoc } from "../../document/reading/load.js";
-import type { Values } from "../../document/types.js";
-import { PermissionError, ValidationError } from "../../errors.js";
-import { BUILTIN_DOCTYPES } from "../../meta/builtin/index.js";
-import { FIELD_TYPES } from "../../meta/field-types.js";
-import type { Meta } from "../../meta/meta.js";
-import { frappe } from "../../api/frappe.js";
-import type { Runtime } from "../../site/runtime.js";
-import { trace } from "../../testing/trace.js";
-import { toList } from "../../utils/lists.js";
-import { cstr, show } from "../../utils/text.js";
-import { type Args, objectArgument, readArguments, textArgument } from "../arguments.js";
+import { DoesNotExistError, PermissionError } from "../../errors.js";
+import type { Site } from "../../site/site.js";
+import { toMermaid } from "../../testing/views/mermaid.js";
+import { PLAYGROUND, toPage } from "../../testing/views/page.js";
+import { readArguments, textArgument } from "../arguments.js";
 import { errorResponse } from "../responses.js";
-import { fieldsOf, insertFrom } from "../writing.js";
-import { prepareScenarios, type Traced } from "./scenarios.js";
+import { amendmentOf, prepareAction } from "./actions.js";
+import { Stage } from "./stage.js";
+import { stateOf, storableDocTypes } from "./state.js";
+import { prepareStories } from "./stories.js";
 
-const FOLDER = new URL("../../../playground/", import.meta.url);
 const TYPES: Record<string, string> = { html: "text/html", css: "text/css", js: "text/javascript" };
-const MAX_ROWS = 100;
+/** How many of the latest traces can still be taken away. */
+const KEPT_TRACES = 20;
 
-/** The playground's page and the two routes behind it. All runs as Administrator, so the site must be a throwaway. */
-export async function playground(runtime: Runtime): Promise<Hono> {
-  const doctypes = runtime.catalog.all.filter(
-    (meta) => !meta.istable && !meta.is_virtual && !BUILTIN_DOCTYPES.some(({ name }) => name === meta.name),
-  );
-  const scenarios = await prepareScenarios(runtime);
+/** The playground's page and the routes behind it. All runs as Administrator, so the site must be a throwaway. */
+export async function playground({ runtime, warnings }: Site): Promise<Hono> {
+  const doctypes = storableDocTypes(runtime).map(({ name }) => name);
+  const stories = await prepareStories(runtime);
+  const traces = new Map<number, Stage["steps"]>();
+  let latest = 0;
+
   const app = new Hono().onError((error, c) => errorResponse(c, error));
   app.use(secureHeaders({ contentSecurityPolicy: { defaultSrc: ["'self'"], imgSrc: ["data:"] } }));
   app.use(async (c, next) => {
@@ -38,83 +34,42 @@ export async function playground(runtime: Runtime): Promise<Hono> {
     const isOwn =
       ["127.0.0.1", "localhost"].includes(url.hostname) && (c.req.header("Origin") ?? url.origin) === url.origin;
     if (!isOwn) throw new PermissionError("The playground answers only its own page.");
-    await within({ runtime }, next);
+    await within({ runtime }, () => withLocals(next, []));
   });
 
-  for (const file of readdirSync(FOLDER)) {
+  for (const file of readdirSync(PLAYGROUND)) {
     const headers = { "Content-Type": `${TYPES[file.split(".").at(-1) ?? ""]}; charset=utf-8` };
     app.get(file === "index.html" ? "/" : `/${file}`, (c) =>
-      c.body(readFileSync(new URL(file, FOLDER), "utf8"), 200, headers),
+      c.body(readFileSync(new URL(file, PLAYGROUND), "utf8"), 200, headers),
     );
   }
 
   app.get("/state", async (c) => {
-    const meta = runtime.catalog.get(c.req.query("doctype") ?? (runtime.catalog.find("Customer") ?? doctypes[0])?.name);
-    const names = meta.issingle ? [meta.name] : await frappe.get_all(meta.name, { pluck: "name", limit: MAX_ROWS });
-    return c.json({
-      doctypes: doctypes.map(({ name }) => name),
-      scenarios: Object.keys(scenarios),
-      meta: await describe(meta),
-      blank: frappe.new_doc(meta.name),
-      docs: await Promise.all(names.map((name) => frappe.get_doc(meta.name, name))),
-      total: meta.issingle ? 1 : await frappe.db.count(meta.name),
-      counters: await counters(),
-    });
+    const doctype = c.req.query("doctype") ?? doctypes[0];
+    const shown = doctype === undefined ? {} : await stateOf(runtime, runtime.catalog.get(doctype));
+    return c.json({ doctypes, scenarios: stories.map(({ name }) => name), stories, warnings, ...shown });
+  });
+
+  app.get("/amendment", async (c) => {
+    const { doctype, name } = c.req.query();
+    return c.json(amendmentOf(await loadDoc(runtime, runtime.catalog.get(doctype), name)).as_dict());
   });
 
   app.post("/run", async (c) => {
     const args = await readArguments(c.req.raw);
     const action = textArgument(args, "action");
-    const scenario = Object.hasOwn(scenarios, action) ? scenarios[action] : undefined;
-    const { events, result, error } = await trace(
-      scenario ? await scenario() : await documentAction(runtime, action, args),
-    );
-    const text = (cause: unknown): string | undefined => (cause === undefined ? undefined : String(cause));
-    const shown = events.map((event) => (event.type === "hook" ? { ...event, error: text(event.error) } : event));
-    return c.json({ events: shown, names: toList(result).map((doc) => doc.name), error: text(error) });
+    const play = stories.find(({ name }) => name === action)?.play ?? (await prepareAction(runtime, action, args));
+    const stage = new Stage();
+    const answer = await stage.perform(() => play(stage));
+    traces.set(++latest, stage.steps).delete(latest - KEPT_TRACES);
+    return c.json({ ...answer, id: latest });
+  });
+
+  app.get("/traces/:id/:format{html|mermaid}", (c) => {
+    const steps = traces.get(Number(c.req.param("id")));
+    if (!steps) throw new DoesNotExistError("That trace is no longer kept. Run it again.");
+    c.header("Content-Disposition", "attachment");
+    return c.req.param("format") === "html" ? c.html(toPage(steps)) : c.text(toMermaid(steps));
   });
   return app;
-}
-
-/** What the page's buttons do to one document. It is loaded before the trace begins. */
-async function documentAction(runtime: Runtime, action: string, args: Args): Promise<Traced> {
-  const meta = runtime.catalog.get(args.doctype);
-  const values = objectArgument(args, "values", {});
-  if (action === "insert") return () => insertFrom(runtime, meta.name, values);
-  const doc = await loadDoc(runtime, meta, textArgument(args, "name"));
-  if (action === "delete") return () => doc.delete().then(() => doc);
-  if (action === "cancel") return () => doc.cancel();
-  if (action === "save" || action === "submit") return () => doc.update(fieldsOf(meta, values))[action]();
-  throw new ValidationError(`There is no action ${show(action)}.`);
-}
-
-/** What the page needs to draw a DocType's form. */
-async function describe(meta: Meta): Promise<Values> {
-  const fields: Values[] = [];
-  for (const field of meta.fields) {
-    const { fieldname, fieldtype, options, reqd, read_only, fetch_from, fetch_if_empty } = field;
-    const target = currentRuntime().catalog.find(options);
-    const isTable = meta.tables.includes(field) && target?.istable;
-    if (field.hidden || !(isTable || meta.findColumn(fieldname))) continue;
-    const isLink = fieldtype === "Link" && target?.hasTable;
-    fields.push({
-      ...{ fieldname, fieldtype, reqd, label: meta.get_label(fieldname), kind: FIELD_TYPES[fieldtype].kind },
-      read_only: Boolean(read_only || (fetch_from && !fetch_if_empty)),
-      choices: isLink
-        ? await frappe.get_all(target.name, { pluck: "name", limit: MAX_ROWS })
-        : fieldtype === "Select"
-          ? cstr(options).split("\n")
-          : undefined,
-      child: isTable ? await describe(target) : undefined,
-    });
-  }
-  const { name, issingle, is_submittable } = meta;
-  return { name, issingle, is_submittable, asks_name: /^prompt$/i.test(meta.autoname), fields };
-}
-
-function counters(): Promise<Values[]> {
-  return frappe.db.sql(
-    "SELECT doctype AS name, value FROM tabSingles WHERE field = ? UNION ALL SELECT name, `current` FROM tabSeries ORDER BY name",
-    [namingSettings().SERIES_FIELDNAME_KEY],
-  );
 }

@@ -21,7 +21,7 @@ const HANDLE = "frappino.sources";
 /** The sources of functions. `String(fn)` of TypeScript is one compiled line, and only the debugger knows where it came from. */
 export function findSources(candidates: readonly unknown[]): Map<unknown, Source> {
   const functions = [...new Set(candidates)].filter((each) => typeof each === "function");
-  const found = new Map<unknown, Source>(functions.map((fn) => [fn, { text: dedent(String(fn).split("\n"), 1) }]));
+  const found = new Map<unknown, Source>(functions.map((fn) => [fn, compiledSource(fn)]));
   if (functions.length === 0 || !process.features.inspector) return found;
   const session: Session = new (createRequire(import.meta.url)("node:inspector").Session)();
   const scripts = new Map<string, Script>();
@@ -42,6 +42,10 @@ export function findSources(candidates: readonly unknown[]): Map<unknown, Source
     session.disconnect();
   }
   return found;
+}
+
+export function compiledSource(fn: unknown): Source {
+  return { text: dedent(String(fn).split("\n"), 1) };
 }
 
 /** The inspector answers its own thread at once. */
