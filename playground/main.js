@@ -87,7 +87,11 @@ async function perform(action, new_name) {
   const answer = await ask("run", { action, doctype: state.meta.name, name: stored?.name, values, new_name });
   await load(state.meta.name);
   // A refused form keeps what was typed.
-  if (!answer.error) edit(state.docs.find((doc) => doc.name === answer.names[0]), $("fields").contains(document.activeElement));
+  if (!answer.error)
+    edit(
+      state.docs.find((doc) => doc.name === answer.names[0]),
+      $("fields").contains(document.activeElement),
+    );
   show(answer);
 }
 
@@ -100,7 +104,8 @@ async function play(story) {
 }
 
 function show({ id, steps, outcome, error }, story) {
-  for (const button of $("scenarios").children) button.setAttribute("aria-pressed", button.textContent === story?.title);
+  for (const button of $("scenarios").children)
+    button.setAttribute("aria-pressed", button.textContent === story?.title);
   Object.assign($("story"), { textContent: story?.about ?? "", hidden: !story });
   for (const format of ["html", "mermaid"]) $(format).href = `traces/${id}/${format}`;
   $("downloads").hidden = false;
@@ -126,10 +131,15 @@ function askForName(action) {
 async function start() {
   await load();
   const { stories, warnings, meta } = state;
-  $("scenarios").replaceChildren(...stories.map((story) => h("button", { type: "button", click: () => act(() => play(story)) }, story.title)));
+  $("scenarios").replaceChildren(
+    ...stories.map((story) => h("button", { type: "button", click: () => act(() => play(story)) }, story.title)),
+  );
   $("warnings").hidden = warnings.length === 0;
-  $("warnings").querySelector("summary").textContent = `This app has ${warnings.length} ${warnings.length === 1 ? "warning" : "warnings"}`;
-  $("warnings").querySelector("ul").replaceChildren(...warnings.map((warning) => h("li", {}, warning)));
+  $("warnings").querySelector("summary").textContent =
+    `This app has ${warnings.length} ${warnings.length === 1 ? "warning" : "warnings"}`;
+  $("warnings")
+    .querySelector("ul")
+    .replaceChildren(...warnings.map((warning) => h("li", {}, warning)));
   $("document").hidden = !meta;
   if (meta) edit();
   else tell("This app has no DocType yet. Write one with: frappino new-doctype", "");

@@ -9,7 +9,9 @@ const MAX_UNFOLDED = 10;
 
 /** Makes the page's timeline one to step through, and returns the function that gives it its steps. */
 export function stepper() {
-  const [list, panel, position, idle] = ["timeline", "step", "position", "idle"].map((id) => document.getElementById(id));
+  const [list, panel, position, idle] = ["timeline", "step", "position", "idle"].map((id) =>
+    document.getElementById(id),
+  );
   let [steps, current] = [[], undefined];
   const shown = () => [...list.querySelectorAll(idle.checked ? "li" : "li:not(.idle)")];
 
@@ -67,7 +69,10 @@ function fold(steps) {
   if (transactions.size <= MAX_UNFOLDED || steps.some(({ type }) => type === "story")) return [listOf(steps)];
   return [...transactions].map(([id, own], n) => {
     const name = own.findLast((step) => step.name)?.name;
-    const title = id === null ? ["Outside a transaction"] : [`Transaction ${n + 1} `, h("code", {}, name), " ", badge(own.at(-1).type)];
+    const title =
+      id === null
+        ? ["Outside a transaction"]
+        : [`Transaction ${n + 1} `, h("code", {}, name), " ", badge(own.at(-1).type)];
     return h("details", {}, h("summary", {}, title), listOf(own));
   });
 }
@@ -75,7 +80,11 @@ function fold(steps) {
 function listOf(steps) {
   const items = steps.map((step) => {
     const isIdle = step.type === "hook" && !step.handler;
-    const item = h("li", { class: isIdle ? "idle" : step.error ? "failed" : step.type, "data-step": step.n }, describe(step));
+    const item = h(
+      "li",
+      { class: isIdle ? "idle" : step.error ? "failed" : step.type, "data-step": step.n },
+      describe(step),
+    );
     item.style.setProperty("--depth", step.depth);
     return item;
   });
@@ -94,7 +103,14 @@ function describe(step) {
 
 function describeHook({ doctype, event, handler, via, changed, error }) {
   const changes = Object.entries(changed).map(([field, [before, after]]) =>
-    h("div", { class: "change" }, `${field} `, h("del", {}, JSON.stringify(before)), " → ", h("ins", {}, JSON.stringify(after))),
+    h(
+      "div",
+      { class: "change" },
+      `${field} `,
+      h("del", {}, JSON.stringify(before)),
+      " → ",
+      h("ins", {}, JSON.stringify(after)),
+    ),
   );
   return [
     h("strong", {}, event),

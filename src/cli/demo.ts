@@ -20,7 +20,8 @@ export const demoCommand = command(
   .option("--port <number>", `the page's port (default: ${WEB_PORT}, or a free one)`, wholeNumber(0, 65_535))
   .option("--watch", "with --web: start again when a script or a DocType of the app changes")
   .action(({ web, port, watch, ...flags }: SiteFlags & { web?: boolean; port?: number; watch?: boolean }) => {
-    if (!web && (watch || port !== undefined)) throw new ValidationError("--watch and --port are for the page: add --web.");
+    if (!web && (watch || port !== undefined))
+      throw new ValidationError("--watch and --port are for the page: add --web.");
     if (watch) return restartOnChange({ root: flags.root ?? EXAMPLE_ROOT });
     return withDemoSite(flags, (site) => (web ? servePlayground(site, port) : showLifecycle()));
   });

@@ -23,7 +23,8 @@ export function traceOption(): Option {
   const description = "show the hooks and SQL as text, mermaid or html, or write them to a .txt, .mmd or .html file";
   return new Option("--trace [format|file]", description).argParser((word): TraceTarget => {
     const format = formatOf(word);
-    if (!format) throw new InvalidArgumentError("It must be text, mermaid or html, or a file that ends in .txt, .mmd or .html.");
+    if (!format)
+      throw new InvalidArgumentError("It must be text, mermaid or html, or a file that ends in .txt, .mmd or .html.");
     return { format, file: word.includes(".") ? word : undefined };
   });
 }

@@ -23,10 +23,15 @@ export interface FormatOptions {
 export function format_trace(trace: Trace, options: FormatOptions = {}): string {
   checkOptions("format_trace", options, ["format", "width"]);
   const { format = "text", width = 110 } = options;
-  if (format === "text") return entriesOf(trace).map((entry) => toLine(entry, width)).join("\n");
+  if (format === "text")
+    return entriesOf(trace)
+      .map((entry) => toLine(entry, width))
+      .join("\n");
   if (format === "mermaid") return toMermaid(stepsOf(trace));
   if (format === "html") return toPage(stepsOf(trace, { withSources: true }));
-  throw new ValidationError(`A trace has the formats text, mermaid and html, not ${show(format)}.${suggest(format, ["text", "mermaid", "html"])}`);
+  throw new ValidationError(
+    `A trace has the formats text, mermaid and html, not ${show(format)}.${suggest(format, ["text", "mermaid", "html"])}`,
+  );
 }
 
 function toLine(entry: Entry, width: number): string {
@@ -45,6 +50,8 @@ function describeHook({ doctype, event, handler, changed, error }: HookEvent): s
   const changes = Object.entries(changed).map(([field, [, value]]) => `${field} = ${show(value)}`);
   const shown = changes.length > MAX_CHANGES ? [...changes.slice(0, MAX_CHANGES), "…"] : changes;
   const failure =
-    error === undefined ? "" : `threw ${error instanceof Error ? `${error.name}: ` : ""}${terminalText(messageOf(error))}`;
+    error === undefined
+      ? ""
+      : `threw ${error instanceof Error ? `${error.name}: ` : ""}${terminalText(messageOf(error))}`;
   return [`${doctype} ${event}`.padEnd(26), handler, shown.join(", "), failure].filter(Boolean).join("  ").trimEnd();
 }

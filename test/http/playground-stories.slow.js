@@ -14,7 +14,8 @@ const executablePath = ["chromium", "chromium-browser", "google-chrome"]
 describeIf(executablePath, "Chromium on the PATH", "the playground in class", () => {
   const servers = [];
   let browser, page, faults;
-  const serve = async (...args) => servers[servers.push(await start(["demo", "--web", "--port", "0", ...args], URL_PRINTED)) - 1];
+  const serve = async (...args) =>
+    servers[servers.push(await start(["demo", "--web", "--port", "0", ...args], URL_PRINTED)) - 1];
 
   before(async () => {
     await serve();
@@ -42,9 +43,21 @@ describeIf(executablePath, "Chromium on the PATH", "the playground in class", ()
 
   it("runs each story for real", async () => {
     for (const [story, result, timeline] of [
-      ["Submit, cancel and amend", /00001-1 is a draft, with a total of 37.5 in place of 25/, /on_submit.*on_cancel.*after_insert/s],
-      ["on_update and db_set", /"Checked" in memory, and null in the database.*and "Checked" in the database/, /store_remarks/],
-      ["A caught failure", /committed, and the Item GIFT does not exist/, /SAVEPOINT.*ROLLBACK.*no gift today.*COMMIT$/s],
+      [
+        "Submit, cancel and amend",
+        /00001-1 is a draft, with a total of 37.5 in place of 25/,
+        /on_submit.*on_cancel.*after_insert/s,
+      ],
+      [
+        "on_update and db_set",
+        /"Checked" in memory, and null in the database.*and "Checked" in the database/,
+        /store_remarks/,
+      ],
+      [
+        "A caught failure",
+        /committed, and the Item GIFT does not exist/,
+        /SAVEPOINT.*ROLLBACK.*no gift today.*COMMIT$/s,
+      ],
       ["After the commit", /job set its remarks to "Confirmed"/, /MESSAGE.*COMMIT.*JOB.*AFTER_COMMIT/s],
       ["Two users, one document", /got TimestampMismatchError.*"Urgent" and 2040-01-01/, /COMMIT.*ROLLBACK.*COMMIT$/s],
       ["A rename and its links", /now links to KEY-CORABC001/, /points each Sales Order that names it to the new name/],
@@ -58,7 +71,8 @@ describeIf(executablePath, "Chromium on the PATH", "the playground in class", ()
 
   it("steps with the arrow keys, and saves a page that steps without a server", async () => {
     const toAutoname = async () => {
-      for (let n = 0; n < 10 && !(await text("#step h3")).includes("autoname"); n++) await page.keyboard.press("ArrowRight");
+      for (let n = 0; n < 10 && !(await text("#step h3")).includes("autoname"); n++)
+        await page.keyboard.press("ArrowRight");
       expect(await text("#step")).to.match(/override async autoname\(\).*name\s+"SPAABC002"/s);
       await page.keyboard.press("ArrowLeft");
       expect(await text("#step")).to.match(/before_naming.*name\s+null/s);
@@ -80,7 +94,10 @@ describeIf(executablePath, "Chromium on the PATH", "the playground in class", ()
   it("keeps a refusal in view, on a laptop and on a phone", async () => {
     await page.getByLabel("DocType").selectOption("Sales Order");
     for (let rows = 0; rows < 4; rows++) await click("Add row");
-    for (const [width, height] of [[1366, 768], [390, 800]]) {
+    for (const [width, height] of [
+      [1366, 768],
+      [390, 800],
+    ]) {
       await page.setViewportSize({ width, height });
       await page.locator("[name=remarks]").click();
       await click("Insert");
@@ -99,13 +116,18 @@ describeIf(executablePath, "Chromium on the PATH", "the playground in class", ()
       await click("Insert");
       await outcome(`Inserted ${name.slice(0, 3).toUpperCase()}`);
     }
-    for (const [button, name, done] of [["Rename", "TREE-1", "Renamed to TREE-1"], ["Merge", "BIRCO001", "Merged into BIRCO001"]]) {
+    for (const [button, name, done] of [
+      ["Rename", "TREE-1", "Renamed to TREE-1"],
+      ["Merge", "BIRCO001", "Merged into BIRCO001"],
+    ]) {
       await click(button);
       await page.locator("#new-name").fill(name);
       await page.keyboard.press("Enter");
       await outcome(done);
     }
-    expect(await text("#rows")).to.include("Birch").and.not.include("Beech");
+    expect(await text("#rows"))
+      .to.include("Birch")
+      .and.not.include("Beech");
 
     await click("A rename and its links");
     await outcome("now links to");

@@ -15,7 +15,11 @@ onEachDatabase("a trace of the example app, taken away", (database) => {
   it("is a sequence diagram in plain words", async () => {
     const lines = format_trace(await trace(spar), { format: "mermaid" }).split("\n  ");
     expect(lines[0]).to.equal("sequenceDiagram");
-    expect(lines).to.include.ordered.members(["sequenceDiagram", "participant F as frappino", "participant D1 as Customer"]);
+    expect(lines).to.include.ordered.members([
+      "sequenceDiagram",
+      "participant F as frappino",
+      "participant D1 as Customer",
+    ]);
     expect(lines).to.include.members([
       "F->>DB: checks that the Company exists",
       "F->>D1: autoname (CustomCustomer.autoname)",
@@ -73,12 +77,15 @@ onEachDatabase("a trace's notes and secrets", (database) => {
   const note = () => trace(() => insert("Note", { title: "a < b", secret: "hunter2" }));
 
   it("puts a message and a callback in their places", async () => {
-    expect(format_trace(await note())).to.match(/validate.*\n {2}message: Hello, a < b\n.*COMMIT\nafter_commit: .*tidy_up/s);
+    expect(format_trace(await note())).to.match(
+      /validate.*\n {2}message: Hello, a < b\n.*COMMIT\nafter_commit: .*tidy_up/s,
+    );
   });
 
   it("shows no password in any format", async () => {
     const traced = await note();
-    for (const format of ["text", "mermaid", "html"]) expect(format_trace(traced, { format })).to.include("*******").and.not.include("hunter2");
+    for (const format of ["text", "mermaid", "html"])
+      expect(format_trace(traced, { format })).to.include("*******").and.not.include("hunter2");
   });
 
   it("refuses a format that it does not have", async () => {

@@ -10,7 +10,8 @@ import type { Stage } from "./stage.js";
 
 type Action = (doc: Document, args: Args) => Promise<Document>;
 
-const changed = (doc: Document, args: Args): Document => doc.update(fieldsOf(doc.meta, objectArgument(args, "values", {})));
+const changed = (doc: Document, args: Args): Document =>
+  doc.update(fieldsOf(doc.meta, objectArgument(args, "values", {})));
 const renaming =
   (merge: boolean): Action =>
   async (doc, args) =>
@@ -27,10 +28,16 @@ const ACTIONS: Record<string, [Action, string]> = {
 };
 
 /** What a button of the form does. The document is loaded before the timeline begins. */
-export async function prepareAction(runtime: Runtime, action: string, args: Args): Promise<(stage: Stage) => Promise<string>> {
+export async function prepareAction(
+  runtime: Runtime,
+  action: string,
+  args: Args,
+): Promise<(stage: Stage) => Promise<string>> {
   const meta = runtime.catalog.get(args.doctype);
-  const play = (done: string, fn: () => Promise<Document>) => async (stage: Stage) => `${done} ${(await stage.show(fn)).name}. Committed.`;
-  if (action === "insert") return play("Inserted", () => insertFrom(runtime, meta.name, objectArgument(args, "values", {})));
+  const play = (done: string, fn: () => Promise<Document>) => async (stage: Stage) =>
+    `${done} ${(await stage.show(fn)).name}. Committed.`;
+  if (action === "insert")
+    return play("Inserted", () => insertFrom(runtime, meta.name, objectArgument(args, "values", {})));
   const [run, done] = (Object.hasOwn(ACTIONS, action) && ACTIONS[action]) || [];
   if (!run || !done) throw new ValidationError(`There is no action ${show(action)}.`);
   const doc = await loadDoc(runtime, meta, textArgument(args, "name"));

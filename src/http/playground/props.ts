@@ -18,7 +18,11 @@ export async function storeSamples(): Promise<void> {
   for (const { doctype, ...values } of SAMPLES) {
     const fits = Object.keys(values).every((fieldname) => catalog.find(doctype)?.has_field(fieldname));
     // Another app's DocTypes of these names may refuse them.
-    if (fits) await frappe.get_doc({ doctype, ...values }).insert().catch(() => undefined);
+    if (fits)
+      await frappe
+        .get_doc({ doctype, ...values })
+        .insert()
+        .catch(() => undefined);
   }
 }
 
@@ -29,7 +33,9 @@ export function hasCustomers({ catalog }: Runtime): boolean {
 export function hasOrders({ catalog }: Runtime): boolean {
   const meta = catalog.find("Sales Order");
   const fields = ["customer", "items", "total", "remarks", "delivery_date", "amended_from"];
-  return Boolean(catalog.find("Item")?.has_field("item_code")) && fields.every((fieldname) => meta?.has_field(fieldname));
+  return (
+    Boolean(catalog.find("Item")?.has_field("item_code")) && fields.every((fieldname) => meta?.has_field(fieldname))
+  );
 }
 
 export async function customer(customer_name: string): Promise<AnyDocument> {
@@ -40,12 +46,19 @@ export async function customer(customer_name: string): Promise<AnyDocument> {
 /** An unsaved order of two pens. The page's user may have deleted or renamed the samples. */
 export async function order(buyer?: string): Promise<AnyDocument> {
   if (!(await frappe.db.exists("Item", PEN.item_code))) await frappe.get_doc(PEN).insert();
-  buyer ??= (await frappe.db.exists("Customer", { customer_name: "Spar Retail" })) ?? String((await (await customer("Spar Retail")).insert()).name);
+  buyer ??=
+    (await frappe.db.exists("Customer", { customer_name: "Spar Retail" })) ??
+    String((await (await customer("Spar Retail")).insert()).name);
   return frappe.get_doc({ doctype: "Sales Order", customer: buyer, items: [{ item_code: PEN.item_code, qty: 2 }] });
 }
 
 /** Gives a DocType one more handler while `fn` runs. */
-export function withHook<T>(doctype: string, event: string, handler: (doc: AnyDocument) => unknown, fn: () => Promise<T>): Promise<T> {
+export function withHook<T>(
+  doctype: string,
+  event: string,
+  handler: (doc: AnyDocument) => unknown,
+  fn: () => Promise<T>,
+): Promise<T> {
   const remove = currentRuntime().hooks.attach(doctype, event, { value: handler, isMethod: false }, "The playground");
   return fn().finally(remove);
 }

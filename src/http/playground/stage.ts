@@ -39,7 +39,9 @@ export class Stage {
       const isUndone = this.events.at(-1)?.type === "rollback";
       outcome = `${error} ${isUndone ? "Rolled back: it stored nothing, and used no number." : ""}`.trim();
     }
-    const events = this.events.map((event) => (event.type === "hook" ? { ...event, error: describeError(event.error) } : event));
+    const events = this.events.map((event) =>
+      event.type === "hook" ? { ...event, error: describeError(event.error) } : event,
+    );
     const names = error ? [] : toList(this.result as Document[]).flatMap((doc) => doc.name ?? []);
     return { events, steps: this.steps, names, outcome, error };
   }

@@ -11,7 +11,9 @@ const MAX_ROWS = 100;
 
 /** The DocTypes of the app's own whose documents can be stored, Customer first. */
 export function storableDocTypes({ catalog }: Runtime): Meta[] {
-  const own = catalog.all.filter((meta) => !meta.istable && !meta.is_virtual && !BUILTIN_DOCTYPES.some(({ name }) => name === meta.name));
+  const own = catalog.all.filter(
+    (meta) => !meta.istable && !meta.is_virtual && !BUILTIN_DOCTYPES.some(({ name }) => name === meta.name),
+  );
   return own.toSorted((a, b) => Number(b.name === "Customer") - Number(a.name === "Customer"));
 }
 

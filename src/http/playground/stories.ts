@@ -27,10 +27,12 @@ const STORIES: readonly Story[] = [
   {
     name: "duplicate",
     title: "A duplicate refused",
-    about: "Spar Retail exists. A second one, spelt otherwise, takes a number in autoname and is refused in validate. The rollback gives the number back.",
+    about:
+      "Spar Retail exists. A second one, spelt otherwise, takes a number in autoname and is refused in validate. The rollback gives the number back.",
     doctype: "Customer",
     async play(stage) {
-      if (!(await frappe.db.exists("Customer", { customer_name: "Spar Retail" }))) await (await customer("Spar Retail")).insert();
+      if (!(await frappe.db.exists("Customer", { customer_name: "Spar Retail" })))
+        await (await customer("Spar Retail")).insert();
       const doc = await customer("  SPAR retail");
       return `This app let it pass, as ${(await stage.show(() => doc.insert())).name}.`;
     },
@@ -38,7 +40,8 @@ const STORIES: readonly Story[] = [
   {
     name: "throw",
     title: "A hook that throws",
-    about: "The row is already written when after_insert throws. All hooks share the insert's transaction, so the row goes again.",
+    about:
+      "The row is already written when after_insert throws. All hooks share the insert's transaction, so the row goes again.",
     doctype: "Customer",
     async play(stage) {
       const doc = await customer(`Spar Outlet ${frappe.generate_hash(4)}`);
@@ -51,12 +54,15 @@ const STORIES: readonly Story[] = [
   {
     name: "race",
     title: `${RACERS} racing inserts`,
-    about: "All start at once and want the same counter. Each holds it until its commit, so no number is given twice or left out.",
+    about:
+      "All start at once and want the same counter. Each holds it until its commit, so no number is given twice or left out.",
     doctype: "Customer",
     async play(stage) {
       const docs = await Promise.all(Array.from({ length: RACERS }, () => customer(`Racer ${++racers}`)));
       const stored = await stage.show(async () =>
-        (await Promise.allSettled(docs.map((doc) => doc.insert()))).flatMap((each) => (each.status === "fulfilled" ? each.value : [])),
+        (await Promise.allSettled(docs.map((doc) => doc.insert()))).flatMap((each) =>
+          each.status === "fulfilled" ? each.value : [],
+        ),
       );
       const names = stored.map(({ name }) => String(name)).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
       return `${names.length} inserts committed, with ${new Set(names).size} distinct IDs: ${names[0]} to ${names.at(-1)}.`;
@@ -65,7 +71,8 @@ const STORIES: readonly Story[] = [
   {
     name: "amend",
     title: "Submit, cancel and amend",
-    about: "A submitted order is frozen. To correct it, you cancel it and insert a copy that points back to it. Both stay on record.",
+    about:
+      "A submitted order is frozen. To correct it, you cancel it and insert a copy that points back to it. Both stay on record.",
     doctype: "Sales Order",
     async play(stage) {
       const doc = await order();
@@ -83,7 +90,8 @@ const STORIES: readonly Story[] = [
   {
     name: "db_set",
     title: "on_update and db_set",
-    about: "on_update runs after the write, so a field that it sets changes only the object. db_set writes the field as well.",
+    about:
+      "on_update runs after the write, so a field that it sets changes only the object. db_set writes the field as well.",
     doctype: "Sales Order",
     async play(stage) {
       function set_remarks(doc: AnyDocument): void {
@@ -93,8 +101,12 @@ const STORIES: readonly Story[] = [
         await doc.db_set("remarks", "Checked");
       }
       const [first, second] = [await order(), await order()];
-      await withHook("Sales Order", "on_update", set_remarks, () => stage.tell("on_update sets a field", () => first.insert()));
-      await withHook("Sales Order", "on_update", store_remarks, () => stage.tell("on_update calls db_set", () => second.insert()));
+      await withHook("Sales Order", "on_update", set_remarks, () =>
+        stage.tell("on_update sets a field", () => first.insert()),
+      );
+      await withHook("Sales Order", "on_update", store_remarks, () =>
+        stage.tell("on_update calls db_set", () => second.insert()),
+      );
       const fate = async ({ name, remarks }: AnyDocument): Promise<string> =>
         `${name} has the remarks ${JSON.stringify(remarks)} in memory, and ${JSON.stringify(await frappe.db.get_value("Sales Order", name, "remarks"))} in the database.`;
       return `${await fate(first)} ${await fate(second)}`;
@@ -103,7 +115,8 @@ const STORIES: readonly Story[] = [
   {
     name: "savepoint",
     title: "A caught failure",
-    about: "A hook starts another insert, which fails after its write. The hook catches the error. Only the inner insert is undone, and the order commits.",
+    about:
+      "A hook starts another insert, which fails after its write. The hook catches the error. Only the inner insert is undone, and the order commits.",
     doctype: "Sales Order",
     async play(stage) {
       async function add_gift(): Promise<void> {
@@ -126,7 +139,8 @@ const STORIES: readonly Story[] = [
   {
     name: "after_commit",
     title: "After the commit",
-    about: "An e-mail cannot be rolled back. So a hook leaves such work to a job or to after_commit, and both wait until the order is stored.",
+    about:
+      "An e-mail cannot be rolled back. So a hook leaves such work to a job or to after_commit, and both wait until the order is stored.",
     doctype: "Sales Order",
     async play(stage) {
       async function confirm_order({ name }: { name: string }): Promise<void> {
@@ -148,17 +162,22 @@ const STORIES: readonly Story[] = [
   {
     name: "conflict",
     title: "Two users, one document",
-    about: "A buyer and a seller open the same order. The second save would undo the first, so it is refused: its copy has an older modified.",
+    about:
+      "A buyer and a seller open the same order. The second save would undo the first, so it is refused: its copy has an older modified.",
     doctype: "Sales Order",
     async play(stage) {
       const [BUYER, SELLER] = ["buyer@example.com", "seller@example.com"];
       for (const email of [BUYER, SELLER])
-        await frappe.get_doc({ doctype: "User", email, roles: [{ role: "System Manager" }] }).insert({ ignore_if_duplicate: true });
+        await frappe
+          .get_doc({ doctype: "User", email, roles: [{ role: "System Manager" }] })
+          .insert({ ignore_if_duplicate: true });
       const name = String((await (await order()).insert()).name);
       const [buyers, sellers] = [await frappe.get_doc("Sales Order", name), await frappe.get_doc("Sales Order", name)];
       await stage.tell("The buyer saves", () => frappe.as_user(BUYER, () => buyers.set("remarks", "Urgent").save()));
       const refusal = await stage
-        .tell("The seller saves an older copy", () => frappe.as_user(SELLER, () => sellers.set("delivery_date", "2040-01-01").save()))
+        .tell("The seller saves an older copy", () =>
+          frappe.as_user(SELLER, () => sellers.set("delivery_date", "2040-01-01").save()),
+        )
         .catch((error: unknown) => (error instanceof TimestampMismatchError ? error : Promise.reject(error)));
       await stage.tell("The seller reloads, and saves again", async () => {
         await sellers.reload();
@@ -170,7 +189,8 @@ const STORIES: readonly Story[] = [
   {
     name: "rename_links",
     title: "A rename and its links",
-    about: "A Link holds the name of its target. A rename changes the name and every Link to it in one transaction, in submitted documents too.",
+    about:
+      "A Link holds the name of its target. A rename changes the name and every Link to it in one transaction, in submitted documents too.",
     doctype: "Sales Order",
     async play(stage) {
       const old = String((await (await customer(`Corner Shop ${frappe.generate_hash(4)}`)).insert()).name);
@@ -182,13 +202,15 @@ const STORIES: readonly Story[] = [
   {
     name: "migration",
     title: "ID migration and undo",
-    about: "A Customer from before the naming scheme has an ID like CUST-0001. The migration renames it, with its Links, and keeps a journal from which the run can be undone.",
+    about:
+      "A Customer from before the naming scheme has an ID like CUST-0001. The migration renames it, with its Links, and keeps a journal from which the run can be undone.",
     doctype: "Sales Order",
     async play(stage) {
       const set_name = `CUST-${String(++mills).padStart(4, "0")}`;
       await (await customer(`Old Mill ${mills}`)).insert({ set_name });
       const { name } = await (await order(set_name)).insert();
-      const run_migration = (options: { undo?: true }): Promise<unknown> => runMigration({ doctype: "Customer", yes: true, ...options });
+      const run_migration = (options: { undo?: true }): Promise<unknown> =>
+        runMigration({ doctype: "Customer", yes: true, ...options });
       await stage.tell("Migrate the IDs", () => run_migration({}));
       const migrated = await frappe.db.get_value("Sales Order", name, "customer");
       await stage.tell("Undo the run", () => run_migration({ undo: true }));

@@ -18,7 +18,8 @@ const OF_HOOKS: Record<string, string> = {
   on_update_after_submit: "Runs in place of on_update when a submitted document changes.",
   before_change: "Runs before db_set writes.",
   on_change: "Runs after every kind of write, db_set included.",
-  on_trash: "Runs before a delete, and may refuse it.",
+  before_delete: "Runs first in a delete.",
+  on_trash: "Runs before Links to the document are looked for, so it may remove them.",
   after_delete: "The row is gone.",
   before_rename: "May refuse a rename or a merge, or choose another name.",
   after_rename: "The document and every Link to it have the new name.",
@@ -78,7 +79,8 @@ const OF_STATEMENTS: [RegExp, string][] = [
 /** What a step does, in plain words. */
 export function captionOf(entry: Entry): string {
   if (entry.type === "hook") return OF_HOOKS[entry.event] ?? "An event of the app's own.";
-  if (entry.type === "rollback" && entry.depth > 0) return "The inner operation failed. Only the writes since its savepoint are undone.";
+  if (entry.type === "rollback" && entry.depth > 0)
+    return "The inner operation failed. Only the writes since its savepoint are undone.";
   if (entry.type !== "sql") return OF_OTHERS[entry.type];
   const sql = entry.sql.slice(0, 5000).trim().replace(/\s+/g, " ");
   const [, quoted, bare] = /\b(?:FROM|INTO|UPDATE) (?:`tab([^`]+)`|tab(\w+))/i.exec(sql) ?? [];

@@ -22,7 +22,9 @@ export function toMermaid(steps: readonly (Omit<Step, "type"> & { type: string }
       ...(error ? [`${id}--xF: ${label(error)}`] : []),
     ];
   });
-  const participants = [["frappino", "F"], ...doctypes, ["Database", "DB"]].map(([name = "", id]) => `participant ${id} as ${label(name)}`);
+  const participants = [["frappino", "F"], ...doctypes, ["Database", "DB"]].map(
+    ([name = "", id]) => `participant ${id} as ${label(name)}`,
+  );
   return ["sequenceDiagram", ...participants, ...lines].join("\n  ");
 }
 

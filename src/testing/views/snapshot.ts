@@ -21,7 +21,13 @@ export function snapshot(doc: Document): Snapshot {
   for (const { fieldname, options } of meta.tables) {
     const [rows, child] = [read(doc, fieldname), meta.children.find(({ name }) => name === options)];
     if (!Array.isArray(rows) || !child) continue;
-    tables[fieldname] = { length: rows.length, rows: rows.slice(0, MAX_ROWS).filter(isRecord).map((row) => fieldsOf(row, child)) };
+    tables[fieldname] = {
+      length: rows.length,
+      rows: rows
+        .slice(0, MAX_ROWS)
+        .filter(isRecord)
+        .map((row) => fieldsOf(row, child)),
+    };
   }
   const standard = ["name", "docstatus", "modified", "modified_by"].map((name) => [name, plain(read(doc, name))]);
   return { doctype: meta.name, fields: { ...Object.fromEntries(standard), ...fieldsOf(doc, meta) }, tables };

@@ -56,9 +56,15 @@ function ask<T>(session: Session, method: string, params: object = {}): T {
 }
 
 function locate(session: Session, scripts: ReadonlyMap<string, Script>, n: number, compiled: string): Source {
-  const { result } = ask<Runtime.EvaluateReturnType>(session, "Runtime.evaluate", { expression: `globalThis[Symbol.for("${HANDLE}")][${n}]` });
-  const { internalProperties } = ask<Runtime.GetPropertiesReturnType>(session, "Runtime.getProperties", { objectId: result.objectId, ownProperties: true });
-  const { scriptId, lineNumber, columnNumber } = internalProperties?.find(({ name }) => name === "[[FunctionLocation]]")?.value?.value ?? {};
+  const { result } = ask<Runtime.EvaluateReturnType>(session, "Runtime.evaluate", {
+    expression: `globalThis[Symbol.for("${HANDLE}")][${n}]`,
+  });
+  const { internalProperties } = ask<Runtime.GetPropertiesReturnType>(session, "Runtime.getProperties", {
+    objectId: result.objectId,
+    ownProperties: true,
+  });
+  const { scriptId, lineNumber, columnNumber } =
+    internalProperties?.find(({ name }) => name === "[[FunctionLocation]]")?.value?.value ?? {};
   const { url, sourceMapURL = "" } = scripts.get(scriptId) as Script;
   const { scriptSource: script } = ask<{ scriptSource: string }>(session, "Debugger.getScriptSource", { scriptId });
 
@@ -68,16 +74,31 @@ function locate(session: Session, scripts: ReadonlyMap<string, Script>, n: numbe
   const map = inline ? new SourceMap(JSON.parse(Buffer.from(inline, "base64").toString())) : undefined;
   const lineAt = (at: number): number => {
     const lines = script.slice(0, at).split("\n");
-    return map ? (map.findEntry(lines.length - 1, lines.at(-1)?.length ?? 0) as SourceMapping).originalLine : lines.length - 1;
+    return map
+      ? (map.findEntry(lines.length - 1, lines.at(-1)?.length ?? 0) as SourceMapping).originalLine
+      : lines.length - 1;
   };
   const file = url.startsWith("file:") ? fileURLToPath(url) : url;
   const [first, last] = [lineAt(offset), lineAt(start + compiled.length - 1)];
-  const text = dedent(readFileSync(file, "utf8").split(/\r?\n/).slice(first, last + 1), 0);
-  return { text: text || compiled, place: `${relative(".", file).replace(/^(\.\.[\\/])+(.*[\\/](?=(doctypes|dist)[\\/]))?/, "…/")}:${first + 1}` };
+  const text = dedent(
+    readFileSync(file, "utf8")
+      .split(/\r?\n/)
+      .slice(first, last + 1),
+    0,
+  );
+  return {
+    text: text || compiled,
+    place: `${relative(".", file).replace(/^(\.\.[\\/])+(.*[\\/](?=(doctypes|dist)[\\/]))?/, "…/")}:${first + 1}`,
+  };
 }
 
 /** Takes off the indentation that the lines from `from` on share. */
 function dedent(lines: readonly string[], from: number): string {
-  const indent = Math.min(...lines.slice(from).filter((line) => line.trim()).map((line) => line.search(/\S/)));
+  const indent = Math.min(
+    ...lines
+      .slice(from)
+      .filter((line) => line.trim())
+      .map((line) => line.search(/\S/)),
+  );
   return lines.map((line, n) => (n < from ? line : line.slice(indent))).join("\n");
 }

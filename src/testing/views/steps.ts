@@ -35,7 +35,11 @@ export function entriesOf({ events, notes = [] }: Trace): Entry[] {
     addEventsUpTo(after);
     const { type, transaction = null, depth = 0 } = events[next - 1] ?? {};
     const hasEnded = type === "commit" || type === "rollback" || type === "release";
-    entries.push({ ...note, transaction: hasEnded && depth === 0 ? null : transaction, depth: Math.max(0, depth - Number(hasEnded)) });
+    entries.push({
+      ...note,
+      transaction: hasEnded && depth === 0 ? null : transaction,
+      depth: Math.max(0, depth - Number(hasEnded)),
+    });
   }
   addEventsUpTo(events.length);
   return entries;
@@ -53,9 +57,20 @@ export function stepsOf(trace: Trace, { withSources = false } = {}): Step[] {
     return { ...entry, caption, document, changed, error: describeError(entry.error), source: sources.get(code) };
   });
   if (!("error" in trace)) return steps;
-  return [...steps, { type: "failure", transaction: null, depth: 0, caption: "The caller gets this error.", error: describeError(trace.error) }];
+  return [
+    ...steps,
+    {
+      type: "failure",
+      transaction: null,
+      depth: 0,
+      caption: "The caller gets this error.",
+      error: describeError(trace.error),
+    },
+  ];
 }
 
 export function describeError(error: unknown): string | undefined {
-  return error === undefined ? undefined : plainText(error instanceof Error ? `${error.name}: ${error.message}` : String(plain(error)));
+  return error === undefined
+    ? undefined
+    : plainText(error instanceof Error ? `${error.name}: ${error.message}` : String(plain(error)));
 }
