@@ -19,6 +19,9 @@ const STANDARD = [
 ];
 const OF_CHILD = ["parent", "parentfield", "parenttype"].map((fieldname) => standard(fieldname, "Data"));
 
+/** Columns of Frappe's desk. frappino leaves them empty in its own tables, so that Frappe can open those. */
+export const DESK_COLUMNS = ["_user_tags", "_comments", "_assign", "_liked_by"];
+
 /** A loaded DocType, with its custom fields and property setters applied. Every key of its JSON is a property. */
 export class Meta {
   readonly [property: string]: unknown;
@@ -44,7 +47,9 @@ export class Meta {
   readonly table: string;
   /** @internal The DocType's own stored fields. */
   readonly ownColumns: readonly Column[];
-  /** @internal The standard columns, then the DocType's own. */
+  /** @internal The desk's columns, where Frappe fills them. */
+  readonly deskColumns: readonly Column[];
+  /** @internal The standard columns, then the DocType's own, then the desk's. */
   readonly columns: readonly Column[];
   /** @internal Columns with `unique_ignore_case`. */
   readonly keyed: readonly Column[];
@@ -88,7 +93,10 @@ export class Meta {
       (field) => !field.is_virtual && !fixed.some((column) => column.name === field.fieldname),
     );
     this.ownColumns = stored.filter((field) => FIELD_TYPES[field.fieldtype].column).map((field) => new Column(field));
-    this.columns = [...fixed, ...this.ownColumns];
+    this.deskColumns = (this.is_foreign && this.hasTable && !this.istable ? DESK_COLUMNS : [])
+      .filter((name) => !this.fields.some(({ fieldname }) => fieldname === name))
+      .map((name) => standard(name, "Text"));
+    this.columns = [...fixed, ...this.ownColumns, ...this.deskColumns];
     this.keyed =
       this.hasTable && !this.is_foreign ? this.ownColumns.filter(({ field }) => field.unique_ignore_case) : [];
     this.passwords = this.ownColumns.filter(({ field }) => field.fieldtype === "Password");

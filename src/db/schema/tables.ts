@@ -1,6 +1,6 @@
 import type { Column } from "../../meta/column.js";
 import type { Value } from "../../meta/field-types.js";
-import type { Meta } from "../../meta/meta.js";
+import { DESK_COLUMNS, type Meta } from "../../meta/meta.js";
 import { SERIES_KEY_LENGTH } from "../storage/counters.js";
 import type { Database } from "../database.js";
 import { KEY_LENGTH, keyColumn } from "../storage/keys.js";
@@ -133,8 +133,6 @@ export const SYSTEM_TABLES: readonly TableSpec[] = [
   ),
 ];
 
-/** Columns of Frappe's desk. frappino leaves them empty, so that Frappe can open its tables. */
-const DESK_COLUMNS = ["_user_tags", "_comments", "_assign", "_liked_by"];
 const STANDARD_TYPES: Record<string, string> = { docstatus: "int(1)", idx: "int(8)" };
 
 export function tableOf(meta: Meta): TableSpec {
