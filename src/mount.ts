@@ -11,5 +11,12 @@ declare module "./hooks/define.js" {
   }
 }
 
-parts.push({ hookKeys: ["custom_naming"] });
+parts.push({
+  hookKeys: ["custom_naming"],
+  // Only an `autoname` hook can call `next_party_id`.
+  reserveNames: (runtime, meta, names) =>
+    meta.hasTable && runtime.hooks.handles(meta, "autoname")
+      ? import("./custom-naming/reserve.js").then(({ reserveIds }) => reserveIds(runtime, meta, names))
+      : undefined,
+});
 parts.push({ queueOf: redisQueueOf });

@@ -1,4 +1,4 @@
-import { CUSTOMER, next_party_id, refuse_duplicate, reserve_party_id } from "frappino/custom-naming";
+import { CUSTOMER, next_party_id, refuse_duplicate } from "frappino/custom-naming";
 import { Customer } from "./customer.js";
 
 export class CustomCustomer extends Customer {
@@ -9,14 +9,5 @@ export class CustomCustomer extends Customer {
   override async validate(): Promise<void> {
     await super.validate();
     await refuse_duplicate(this, "customer_name");
-    await reserve_party_id(this, CUSTOMER);
-  }
-
-  override async after_rename(): Promise<void> {
-    await reserve_party_id(this, CUSTOMER);
-  }
-
-  override async on_trash(): Promise<void> {
-    await reserve_party_id(this, CUSTOMER);
   }
 }

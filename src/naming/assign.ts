@@ -1,4 +1,4 @@
-import { nextFreeName, skipTakenNames } from "../db/storage/counters.js";
+import { skipTakenNames } from "../db/storage/counters.js";
 import type { Database } from "../db/database.js";
 import { loadColumns } from "../db/storage/rows.js";
 import type { Document } from "../document/document.js";
@@ -7,7 +7,7 @@ import { dispatch } from "../hooks/dispatch.js";
 import type { Meta } from "../meta/meta.js";
 import type { Runtime } from "../site/runtime.js";
 import { cstr, isBlank, show } from "../utils/text.js";
-import { advanceSeries, autoincrementKey, hashName, nameFromParts, partsOf, seriesOf } from "./series.js";
+import { advanceSeries, hashName, nameFromParts, nextSerial, partsOf, reserveNames, seriesOf } from "./series.js";
 
 /** A name as it is stored, or a NameError. An autoincrement name is a number. */
 export function validateName(meta: Meta, given: unknown): string {
@@ -30,7 +30,9 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
   const isImported = doc.flags.in_import && !isBlank(doc.name);
   if (meta.issingle || isImported || !isBlank(given)) {
     doc.name = validateName(meta, meta.issingle ? meta.name : (given ?? doc.name));
-    if (isImported) await advanceSeries(db, doc);
+    // Frappe's own inserts do not pass over a number that is taken.
+    if (isImported || (meta.is_foreign && !meta.issingle)) await advanceSeries(db, doc);
+    else await reserveNames(runtime, meta, [doc.name]);
     return false;
   }
 
@@ -38,8 +40,7 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
   if (naming) await naming; // Most rows have no such hook, and an order can have thousands.
   if (meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);
   if (meta.autoname === "autoincrement") {
-    const pattern = { meta, prefix: "", digits: 1, suffix: "" };
-    doc.name = validateName(meta, await nextFreeName(db, { key: autoincrementKey(meta) }, pattern));
+    doc.name = validateName(meta, await nextSerial(db, meta));
     return true;
   }
   if (doc.get("amended_from")) {

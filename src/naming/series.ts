@@ -15,8 +15,19 @@ export function hashName(): string {
 }
 
 /** The counter of an autoincrement DocType. No naming series can contain a colon, so none shares it. */
-export function autoincrementKey(meta: Meta): string {
+function autoincrementKey(meta: Meta): string {
   return `autoincrement:${meta.name}`;
+}
+
+/** The next name of an autoincrement DocType. */
+export async function nextSerial(db: Database, meta: Meta): Promise<string> {
+  if (meta.is_foreign && db.layout) return String(await db.layout.nextSerial(meta));
+  return nextFreeName(db, { key: autoincrementKey(meta) }, { meta, prefix: "", digits: 1, suffix: "" });
+}
+
+/** Frappe counts every `format:` rule under the empty key. On its tables, another key would repeat its numbers. */
+function keyOf(meta: Meta, prefix: string): string {
+  return meta.is_foreign && /^format:/i.test(meta.autoname) ? "" : prefix;
 }
 
 /** The next number of a series, padded to `digits`. */
@@ -36,7 +47,7 @@ export async function drawNumber(db: Database, key: string, digits: number): Pro
 export async function nameFromParts(db: Database, parts: readonly Part[], meta?: Meta): Promise<string> {
   const { prefix, digits, suffix } = split(parts);
   if (digits === undefined) return prefix;
-  if (meta) return nextFreeName(db, { key: prefix }, { meta, prefix, digits, suffix });
+  if (meta) return nextFreeName(db, { key: keyOf(meta, prefix) }, { meta, prefix, digits, suffix });
   return prefix + (await drawNumber(db, prefix, digits)) + suffix;
 }
 
@@ -63,7 +74,9 @@ function numberOf(db: Database, doc: Document): { key: string; number: number } 
   const bySeries = /^naming_series:/i.test(meta.autoname);
   if (!bySeries && !meta.autoname.includes("#")) return undefined;
   try {
-    return match(partsOf(db, bySeries ? seriesOf(doc) : meta.autoname, doc), cstr(doc.name), MAX_COUNTER_DIGITS);
+    const pattern = partsOf(db, bySeries ? seriesOf(doc) : meta.autoname, doc);
+    const found = match(pattern, cstr(doc.name), MAX_COUNTER_DIGITS);
+    return found && { key: keyOf(meta, found.key), number: found.number };
   } catch (error) {
     if (error instanceof InvalidNamingSeriesError) return undefined; // Then the series did not make this name.
     throw error;
@@ -71,9 +84,24 @@ function numberOf(db: Database, doc: Document): { key: string; number: number } 
 }
 
 /** After an import: the series goes on behind the imported name. */
-export async function advanceSeries(db: Database, doc: Document): Promise<void> {
-  const found = numberOf(db, doc);
-  if (found) await raiseCounter(db, found, found.number);
+export function advanceSeries(db: Database, doc: Document): Promise<void> {
+  return advanceCounters(db.host as Runtime, doc.meta, [doc]);
+}
+
+/** Moves each counter that could have given these documents their names past the highest of them. */
+export async function advanceCounters(runtime: Runtime, meta: Meta, docs: readonly Document[]): Promise<void> {
+  const { db } = runtime;
+  const highest = new Map<string, number>();
+  for (const { key, number } of docs.flatMap((doc) => numberOf(db, doc) ?? []))
+    highest.set(key, Math.max(number, highest.get(key) ?? 0));
+  const layout = meta.is_foreign && meta.autoname === "autoincrement" ? db.layout : undefined;
+  for (const [key, number] of highest)
+    await (layout ? layout.passSerial(meta, number) : raiseCounter(db, { key }, number));
+  await reserveNames(
+    runtime,
+    meta,
+    docs.map((doc) => doc.name),
+  );
 }
 
 /** Tells the parts of names that arrive or leave other than by a counter, so that none is issued later. */
@@ -84,6 +112,7 @@ export async function reserveNames(runtime: Runtime, meta: Meta, names: readonly
 /** On delete: a series takes its last number back, as in Frappe, unless an amendment still carries it. */
 export async function releaseNumber(db: Database, doc: Document): Promise<void> {
   const { meta } = doc;
+  await reserveNames(db.host as Runtime, meta, [doc.name]);
   const found = /^(format:|autoincrement$)/i.test(meta.autoname) ? undefined : numberOf(db, doc);
   if (!found) return;
   if (meta.findColumn("amended_from")) {

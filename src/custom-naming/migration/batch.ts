@@ -6,6 +6,7 @@ import { afterRename, beforeRename, moveNames, refuseTaken } from "../../documen
 import { stateOf } from "../../document/state/state.js";
 import { DatabaseConnectionError, MigrationError, UnknownOutcomeError } from "../../errors.js";
 import { chunks } from "../../utils/lists.js";
+import { reserveIds } from "../reserve.js";
 import { failedOutcome, goneOutcome, renamedOutcome } from "./report.js";
 import type { Migration } from "./types.js";
 
@@ -80,6 +81,9 @@ async function attempt(
   });
   await refuseTaken(runtime, meta, moves);
   const links = await moveNames(runtime, meta, moves, false);
+  const counted = new Set(planned.map(({ to }) => to));
+  const chosenByHooks = moves.map(({ to }) => to).filter((to) => !counted.has(to));
+  await reserveIds(runtime, meta, chosenByHooks);
   const moved = new Set(moves.map(oldName));
   const skipped = names.filter((name) => !moved.has(name));
   await direction.record(moves, skipped, docs);
@@ -90,7 +94,6 @@ async function attempt(
       meta,
       moves.map(({ to }) => to),
     );
-    const counted = new Set(planned.map(({ to }) => to));
     await forEach(moves, oldName, (move) => {
       const doc = renamed.get(move.to) as Document;
       // Spares `reserve_party_id` a statement for each record.

@@ -3,7 +3,8 @@ import { findHolders, type Move } from "../../document/rename/rewrite.js";
 import { loadDocs } from "../../document/reading/load.js";
 import { chunks } from "../../utils/lists.js";
 import { nameKey } from "../../utils/text.js";
-import { counterOf, partyPrefix } from "../party.js";
+import { counterOf } from "../counter-keys.js";
+import { partyPrefix } from "../party.js";
 import { namingSettings } from "../settings.js";
 import { type Direction, renameBatch } from "./batch.js";
 import { failedOutcome, goneOutcome, renamedOutcome } from "./report.js";
@@ -29,7 +30,7 @@ export async function planMigration(migration: Migration): Promise<Plan> {
     const wanted = [...numbers.values()];
     const reached = await raiseCounters(
       db,
-      wanted.map(({ prefix, number }) => [counterOf(party, prefix), number]),
+      wanted.map(({ prefix, number }) => [counterOf(party.series, prefix), number]),
     );
     return new Map(wanted.map(({ prefix }, n) => [nameKey(prefix), { prefix, number: reached[n] as number }]));
   };

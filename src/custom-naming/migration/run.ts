@@ -12,16 +12,12 @@ import type { Runtime } from "../../site/runtime.js";
 import { confirm } from "../../utils/confirm.js";
 import { checkFunction, checkOptions } from "../../utils/options.js";
 import { messageOf, scrub, show, suggest } from "../../utils/text.js";
-import { CUSTOMER, type Party, SUPPLIER } from "../party.js";
+import { PARTIES, type Party } from "../counter-keys.js";
 import { planMigration } from "./forward.js";
 import { Report, summarise } from "./report.js";
 import type { Migration, MigrationOptions, MigrationResult } from "./types.js";
 import { planUndo } from "./undo.js";
 
-const PARTIES = new Map([
-  ["Customer", CUSTOMER],
-  ["Supplier", SUPPLIER],
-]);
 const SWITCHES = ["dry_run", "yes", "undo", "ignore_unknown_tables"] as const;
 
 /**

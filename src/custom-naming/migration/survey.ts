@@ -1,15 +1,14 @@
-import { highestInUse, readCounters } from "../../db/storage/counters.js";
+import { highestInUse, MAX_COUNTER_DIGITS, readCounters } from "../../db/storage/counters.js";
 import { columnPages } from "../../db/query/pages.js";
-import { selectRows } from "../../db/query/select.js";
 import type { Runtime } from "../../site/runtime.js";
 import { cstr, nameKey } from "../../utils/text.js";
-import { parseId } from "../party.js";
 import { idPrefix } from "../prefix.js";
+import { abbreviations, type Id } from "../reserve.js";
 import { namingSettings } from "../settings.js";
 import type { Migration } from "./types.js";
 
 /** Numbers by ID prefix. Prefixes that differ only in letter case share a counter, and so a key. */
-export type Numbers = Map<string, { readonly prefix: string; readonly number: number }>;
+export type Numbers = Map<string, Id>;
 
 /**
  * Lists every record, and returns for each prefix the highest number in use or ever issued. These are read before
@@ -32,7 +31,7 @@ export async function survey({ runtime, meta, party, worklist }: Migration): Pro
       const other = asAnyId(name);
       // An ID stays when the name or company that it was made from has changed.
       const isDone =
-        (expected !== undefined && parseId(name, expected)?.prefix === expected) ||
+        (expected !== undefined && readId(name, expected) !== undefined) ||
         (other !== undefined && other.number <= issued(other.prefix) && other.number > 0);
       worklist.add({ name, creation: cstr(row.creation), value, isPending: !isDone });
       for (const prefix of [expected, other?.prefix]) if (prefix !== undefined) prefixes.set(nameKey(prefix), prefix);
@@ -47,18 +46,24 @@ export async function survey({ runtime, meta, party, worklist }: Migration): Pro
   return highest;
 }
 
+/** Reads a name as an ID of that prefix. */
+function readId(name: string, prefix: string): Id | undefined {
+  const digits = name.slice(prefix.length);
+  const fits = digits.length >= namingSettings().DEFAULT_PADDING && digits.length <= MAX_COUNTER_DIGITS;
+  const isId = fits && /^\d+$/.test(digits) && nameKey(name).startsWith(nameKey(prefix));
+  return isId ? { prefix, number: Number(digits) } : undefined;
+}
+
 /** Reads a name as the ID of any name prefix and any company's abbreviation. */
-async function idReader({ db, catalog }: Runtime): Promise<(name: string) => ReturnType<typeof parseId>> {
-  const { DEFAULT_COMPANY_ABBR, DEFAULT_NAME_PREFIX, MAX_PREFIX_LENGTH } = namingSettings();
-  const company = catalog.find("Company");
-  const rows = company?.hasTable && company.findColumn("abbr") ? await selectRows(db, company, { fields: "abbr" }) : [];
-  const abbreviations = [DEFAULT_COMPANY_ABBR, ...rows.map((row) => cstr(row.abbr).trim())].filter(Boolean);
+async function idReader(runtime: Runtime): Promise<(name: string) => Id | undefined> {
+  const { DEFAULT_NAME_PREFIX, MAX_PREFIX_LENGTH } = namingSettings();
+  const known = await abbreviations(runtime);
   const longest = Math.max(MAX_PREFIX_LENGTH, DEFAULT_NAME_PREFIX.length);
   return (name) => {
     for (let length = Math.min(longest, name.search(/[^A-Z\d]|$/)); length > 0; length--) {
-      for (const abbr of abbreviations.filter((each) => name.startsWith(each, length))) {
-        const id = parseId(name, name.slice(0, length) + abbr);
-        if (id?.prefix === name.slice(0, length) + abbr) return id;
+      for (const abbr of known.filter((each) => name.startsWith(each, length))) {
+        const id = readId(name, name.slice(0, length) + abbr);
+        if (id) return id;
       }
     }
     return undefined;

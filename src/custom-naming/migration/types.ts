@@ -2,7 +2,7 @@ import type { Journal } from "./journal.js";
 import type { DuplicateGroup, Worklist } from "./worklist.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";
-import type { Party } from "../party.js";
+import type { Party } from "../counter-keys.js";
 import type { Report } from "./report.js";
 
 /** What became of one record. */

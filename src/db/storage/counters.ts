@@ -32,6 +32,9 @@ const SINGLES = {
   column: "value",
 };
 
+const literal = (text: string): string => text.replace(/[!%_]/g, "!$&");
+const hasField = (counter: Counter): counter is Required<Counter> => counter.field !== undefined;
+
 function locate({ key, field }: Counter): [store: typeof SERIES, values: string[]] {
   if (key.length > SERIES_KEY_LENGTH && field === undefined) {
     throw new InvalidNamingSeriesError(`The series ${show(key)} is longer than ${SERIES_KEY_LENGTH} characters.`);
@@ -48,6 +51,8 @@ function upsert(dialect: Dialect, store: typeof SERIES, first: string, next: (cu
 
 /** Takes the next `count` numbers and returns the last. The row stays locked until the transaction ends. */
 export async function nextNumber(db: Database, counter: Counter, count = 1): Promise<number> {
+  if (db.layout && hasField(counter))
+    return (await db.layout.changeCounters([counter], (current) => current + count))[0] as number;
   const [store, values] = locate(counter);
   const sql = upsert(db.dialect, store, "CAST(? AS INTEGER)", (current) => `${current} + CAST(? AS INTEGER)`);
   return Number((await db.query(sql, [...values, count, count])).rows[0]?.number);
@@ -55,6 +60,7 @@ export async function nextNumber(db: Database, counter: Counter, count = 1): Pro
 
 /** Moves a counter up to `number` unless it is further already, and returns where it stands. */
 export async function raiseCounter(db: Database, counter: Counter, number: number): Promise<number> {
+  if (db.layout && hasField(counter)) return (await raiseCounters(db, [[counter, number]]))[0] as number;
   const [store, values] = locate(counter);
   const sql = upsert(db.dialect, store, "CAST(? AS INTEGER)", (current) =>
     db.dialect.greatest(current, "CAST(? AS INTEGER)"),
@@ -64,7 +70,11 @@ export async function raiseCounter(db: Database, counter: Counter, number: numbe
 
 /** As `raiseCounter`, for many counters of `tabSingles` in few statements. */
 export async function raiseCounters(db: Database, wanted: readonly [Required<Counter>, number][]): Promise<number[]> {
-  const { dialect } = db;
+  const { dialect, layout } = db;
+  if (layout) {
+    const counters = wanted.map(([counter]) => counter);
+    return layout.changeCounters(counters, (current, index) => Math.max(current, wanted[index]?.[1] ?? 0));
+  }
   const higher = dialect.greatest("CAST(value AS INTEGER)", `CAST(${dialect.inserted("value")} AS INTEGER)`);
   const reached = new Map<string, number>();
   for (const part of chunks(wanted, 500)) {
@@ -84,11 +94,11 @@ export async function raiseCounters(db: Database, wanted: readonly [Required<Cou
 
 /** Where the counters of `tabSingles` whose keys start alike stand, by `nameKey`. */
 export async function readCounters(db: Database, start: string, field: string): Promise<Map<string, number>> {
-  const { rows } = await db.queryOnce("SELECT doctype, value FROM tabSingles WHERE doctype LIKE ? AND field = ?", [
-    `${start}%`,
-    field,
-  ]);
-  return new Map(rows.map((row) => [nameKey(row.doctype), Number(row.value) || 0]));
+  const sql = "SELECT doctype, value FROM tabSingles WHERE doctype LIKE ? ESCAPE '!' AND field = ?";
+  const { rows } = await db.queryOnce(sql, [`${literal(start)}%`, field]);
+  const counters = rows.map((row) => [nameKey(row.doctype), Number(row.value) || 0] as const);
+  // Frappe's table can hold a counter twice. The higher comes last, and stays.
+  return new Map(counters.sort(([, a], [, b]) => a - b));
 }
 
 /** Takes `number` back if it is the last that the series gave. */
@@ -107,6 +117,11 @@ const draws = new WeakMap<Meta, Map<number, string>>();
 export async function nextFreeName(db: Database, counter: Counter, pattern: NamePattern): Promise<string> {
   const { meta, prefix, digits, suffix } = pattern;
   if (!meta.hasTable) return formatName(pattern, await nextNumber(db, counter));
+  if (db.layout && hasField(counter)) {
+    const name = formatName(pattern, await nextNumber(db, counter));
+    const { rows } = await db.query(`SELECT 1 FROM ${quote(meta.table)} WHERE name = ?`, [name]);
+    return rows.length > 0 ? skipTakenNames(db, counter, pattern) : name;
+  }
   const [store, values] = locate(counter);
   const sql = entry(
     entry(draws, meta, () => new Map<number, string>()),
@@ -133,7 +148,6 @@ export async function highestInUse(db: Database, { meta, prefix, suffix }: NameP
   const [before, after] = [[...prefix].length, [...suffix].length];
   const length = `(${db.dialect.characters("name")} - ${before + after})`;
   const number = `substr(name, ${before + 1}, ${length})`;
-  const literal = (text: string): string => text.replace(/[!%_]/g, "!$&");
   const { rows } = await db.queryOnce(
     `SELECT max(CAST(${number} AS INTEGER)) AS highest FROM ${quote(meta.table)} WHERE name LIKE ? ESCAPE '!' ` +
       `AND ${length} BETWEEN 1 AND ${MAX_COUNTER_DIGITS} AND ${db.dialect.isDigits(number)}`,
