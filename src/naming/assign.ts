@@ -2,10 +2,12 @@ import { skipTakenNames } from "../db/storage/counters.js";
 import type { Database } from "../db/database.js";
 import { loadColumns } from "../db/storage/rows.js";
 import type { Document } from "../document/document.js";
-import { MandatoryError, NameError } from "../errors.js";
+import { MandatoryError, NameError, PermissionError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";
 import type { Meta } from "../meta/meta.js";
+import { isRestricted, levelAccess } from "../permissions/check.js";
 import type { Runtime } from "../site/runtime.js";
+import { printable } from "../utils/markup.js";
 import { cstr, isBlank, show } from "../utils/text.js";
 import { advanceSeries, hashName, nameFromParts, nextSerial, partsOf, reserveNames, seriesOf } from "./series.js";
 
@@ -18,6 +20,10 @@ export function validateName(meta: Meta, given: unknown): string {
     return Number(name) as unknown as string;
   }
   if (/[<>]/.test(name)) throw new NameError(`The name ${show(name)} must not contain < or >.`);
+  if (/[\p{Cc}\u2028\u2029]/u.test(name))
+    throw new NameError(
+      `The name ${printable(show(name))} must not contain a line break, a tab or a control character.`,
+    );
   if (name === meta.name && !meta.issingle) throw new NameError(`A ${meta.name} cannot be named "${meta.name}".`);
   meta.column("name").check(name, () => meta.name);
   return name;
@@ -36,6 +42,7 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
     return false;
   }
 
+  if (meta.has_field("naming_series") && isRestricted(doc)) await refuseHiddenParts(runtime, doc);
   const naming = dispatch(hooks, doc, ["before_naming"]);
   if (naming) await naming; // Most rows have no such hook, and an order can have thousands.
   if (meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);
@@ -43,8 +50,14 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
     doc.name = validateName(meta, await nextSerial(db, meta));
     return true;
   }
-  if (doc.get("amended_from")) {
+  if (doc.get("amended_from") && meta.amend_naming !== "Default Naming") {
     doc.name = validateName(meta, await amendedName(db, doc));
+    return false;
+  }
+
+  const ruled = runtime.foreign && isBlank(doc.name) ? await runtime.foreign.nameByRule(doc) : undefined;
+  if (ruled) {
+    doc.name = validateName(meta, ruled);
     return false;
   }
 
@@ -58,9 +71,19 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
   return byHook ? isDrawn : /^naming_series:|#/i.test(meta.autoname) || !/^(field|format):/i.test(meta.autoname);
 }
 
-async function nameByRule(db: Database, doc: Document): Promise<unknown> {
+/** A series that the caller chose must not copy into the name what the caller may not read. */
+async function refuseHiddenParts(runtime: Runtime, doc: Document): Promise<void> {
   const { meta } = doc;
-  const rule = meta.autoname;
+  const [series, own] = [cstr(doc.get("naming_series")), meta.get_field("naming_series")];
+  if (series === own?.default || cstr(own?.options).split("\n").includes(series)) return;
+  const mayRead = await levelAccess(runtime, doc, "read");
+  const hidden = series.split(/[.{}]/).find((piece) => !mayRead(meta.get_field(piece.trim())?.permlevel));
+  if (hidden) throw new PermissionError(`The naming series names ${meta.name}.${hidden}, which you may not read.`);
+}
+
+/** The name that a rule of `autoname` gives. */
+export async function nameByRule(db: Database, doc: Document, rule = doc.meta.autoname): Promise<unknown> {
+  const { meta } = doc;
   if (/^field:/i.test(rule)) return required(doc, rule.slice(6).trim());
   if (/^prompt$/i.test(rule)) return required(doc, "name");
   if (/^naming_series:/i.test(rule)) {

@@ -7,8 +7,14 @@ const ALGORITHM = "aes-256-gcm";
 const [NONCE_BYTES, TAG_BYTES] = [12, 16];
 const FORMAT = "v1:";
 
+/** How a site keeps Password fields. */
+export interface Encryption {
+  encrypt(text: string): string;
+  decrypt(stored: string): string;
+}
+
 /** Encrypts Password fields. The key comes from FRAPPINO_ENCRYPTION_KEY, else from a file that is made on first use. */
-export class Cipher {
+export class Cipher implements Encryption {
   private readonly secret = process.env.FRAPPINO_ENCRYPTION_KEY;
   private readonly file: string;
   private key?: Buffer;

@@ -5,7 +5,8 @@ import type { Catalog } from "../meta/catalog.js";
 import type { Meta } from "../meta/meta.js";
 import type { Clock } from "../utils/clock.js";
 import type { LoadedApp } from "../app/load.js";
-import { Cipher } from "./cipher.js";
+import { Cipher, type Encryption } from "./cipher.js";
+import type { ForeignSite } from "./foreign.js";
 import { Jobs } from "./jobs.js";
 
 /** The parts of an open site, as the framework's own modules use them. */
@@ -15,8 +16,10 @@ export class Runtime {
   readonly catalog: Catalog;
   readonly hooks: Registry;
   readonly db: Database;
-  readonly cipher: Cipher;
   readonly jobs: Jobs;
+  /** Set where the database is a Frappe site's. */
+  foreign?: ForeignSite;
+  readonly #cipher: Cipher;
 
   constructor(
     app: LoadedApp,
@@ -25,12 +28,16 @@ export class Runtime {
   ) {
     ({ root: this.root, apps: this.apps, catalog: this.catalog, hooks: this.hooks } = app);
     this.db = new Database(driver, this);
-    this.cipher = new Cipher(app.root, driver.ephemeral);
+    this.#cipher = new Cipher(app.root, driver.ephemeral);
     this.jobs = new Jobs(this);
+  }
+
+  get cipher(): Encryption {
+    return this.foreign?.cipher ?? this.#cipher;
   }
 
   /** Refuses to write a document of a DocType whose rules are another program's. */
   checkWritable(meta: Meta): void {
-    void meta;
+    this.foreign?.checkWritable(meta);
   }
 }

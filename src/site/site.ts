@@ -1,15 +1,15 @@
-import { resolve } from "node:path";
 import type { DataSourceOptions } from "typeorm";
 import { openRuntimes, within } from "../context.js";
 import type { Driver } from "../db/connection/driver.js";
 import { connect } from "../db/connection/options.js";
 import { checkFormat } from "../db/schema/format.js";
-import { migrate, type MigrateOptions, type MigrateResult } from "../db/schema/migrate.js";
+import type { MigrateOptions, MigrateResult } from "../db/schema/migrate.js";
 import { ConfigurationError } from "../errors.js";
 import { Clock, type ClockSource } from "../utils/clock.js";
 import { checkOptions } from "../utils/options.js";
-import { type AppOptions, loadApp, loadOrmconfig } from "../app/load.js";
-import { isFolder } from "../app/modules.js";
+import type { AppOptions } from "../app/load.js";
+import { migrateSite } from "../app/migrate.js";
+import { beginOpening } from "./opening.js";
 import { Runtime } from "./runtime.js";
 
 export interface SiteOptions extends AppOptions {
@@ -17,6 +17,8 @@ export interface SiteOptions extends AppOptions {
   root?: string;
   /** A database URL, or TypeORM's options. Default: FRAPPINO_DB, else `ormconfig.ts`, else `frappino.sqlite`. */
   db?: string | DataSourceOptions;
+  /** A Frappe site's folder in its bench, such as "sites/shop.local": its database, its key and its cache. */
+  site?: string;
   /** Replaces the system's clock. */
   clock?: ClockSource;
   /** The zone of all stored times, such as "Europe/Oslo". Default: the system's. */
@@ -30,6 +32,7 @@ export interface SiteOptions extends AppOptions {
 export const SITE_OPTIONS: readonly (keyof SiteOptions)[] = [
   "root",
   "db",
+  "site",
   "doctypes",
   "hooks",
   "clock",
@@ -37,6 +40,8 @@ export const SITE_OPTIONS: readonly (keyof SiteOptions)[] = [
   "pool_size",
   "lock_timeout",
 ];
+
+export { loadSiteApp } from "./opening.js";
 
 /** An app on a database. */
 export class Site {
@@ -57,7 +62,7 @@ export class Site {
   migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
     return this.run(async () => {
       checkOptions("migrate", options, ["dry_run"]);
-      return migrate(this.runtime.db, options);
+      return migrateSite(this.runtime, options);
     });
   }
 
@@ -68,11 +73,14 @@ export class Site {
 
   /** Waits for running operations and jobs, then lets go of the database. */
   async close(): Promise<void> {
-    const { db, jobs } = this.runtime;
+    const { db, jobs, foreign } = this.runtime;
     db.refuseInTransaction("close the site", "It would wait for itself.");
     await (this.#closing ??= db
       .close()
-      .finally(() => openRuntimes.delete(this.runtime))
+      .finally(() => {
+        openRuntimes.delete(this.runtime);
+        foreign?.close();
+      })
       .then(() => jobs.redis?.close()));
   }
 }
@@ -90,25 +98,18 @@ export function open_site(options: SiteOptions = {}): Promise<Site> {
 /** With a driver, the options' database is not opened. */
 export async function openSite(options: SiteOptions, given?: Driver): Promise<Site> {
   checkOptions("open_site", options, SITE_OPTIONS, ConfigurationError);
-  const root = resolve(options.root ?? ".");
-  if (!isFolder(root)) throw new ConfigurationError(`The app's root ${root} is no folder.`);
-  const clock = new Clock(options.clock, options.time_zone);
-  const app = await loadApp(root, options);
-  const db = options.db ?? (process.env.FRAPPINO_DB || undefined);
-  const driver =
-    given ??
-    (await connect({
-      root,
-      db,
-      ormconfig: await loadOrmconfig(root),
-      poolSize: options.pool_size,
-      lockTimeout: options.lock_timeout,
-    }));
-
+  let clock = new Clock(options.clock, options.time_zone);
+  const { app, target, adoption, ...opening } = await beginOpening(options, {}, Boolean(given));
+  const driver = given ?? opening.driver ?? (await connect(target));
   try {
+    const warnings = [...app.warnings];
+    if (adoption) clock = new Clock(options.clock, adoption.timeZone);
+    if (adoption && options.time_zone && options.time_zone !== adoption.timeZone)
+      warnings.push(`time_zone is ignored: the site's stored times are in ${adoption.timeZone}.`);
     const runtime = new Runtime(app, driver, clock);
     if (!given) await checkFormat(runtime.db);
-    return new Site(runtime, app.warnings);
+    runtime.foreign = await within({ runtime }, () => adoption?.join(runtime, app));
+    return new Site(runtime, [...warnings, ...(adoption?.warnings ?? [])]);
   } catch (error) {
     await driver.close();
     throw error;

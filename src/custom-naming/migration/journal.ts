@@ -3,7 +3,7 @@ import { chunks } from "../../utils/lists.js";
 import { cstr, nameKey } from "../../utils/text.js";
 import type { Database } from "../../db/database.js";
 import { placeholders, type Row } from "../../db/connection/driver.js";
-import { JOURNAL_TABLE } from "../../db/schema/tables.js";
+import { JOURNAL_TABLE, SYSTEM_TABLES, type TableSpec } from "../../db/schema/tables.js";
 
 /** One rename of an ID migration. */
 export interface JournalEntry {
@@ -23,6 +23,16 @@ export class Journal {
     private readonly db: Database,
     private readonly doctype: string,
   ) {}
+
+  /** Makes the journal's table, and no other. */
+  async create(): Promise<void> {
+    const { db } = this;
+    const table = SYSTEM_TABLES.find(({ name }) => name === JOURNAL_TABLE) as TableSpec;
+    const createIfMissing = async (): Promise<void> => {
+      if (!(await this.exists())) for (const sql of db.dialect.schema.createTable(table)) await db.queryOnce(sql);
+    };
+    await db.transaction(() => db.dialect.schema.exclusively(db, createIfMissing));
+  }
 
   async nextRun(): Promise<number> {
     const [row] = await this.query(`SELECT max(run) AS run FROM ${JOURNAL_TABLE} WHERE doctype = ?`);

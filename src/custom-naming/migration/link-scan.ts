@@ -1,11 +1,11 @@
 import type { Meta } from "../../meta/meta.js";
 import { cstr } from "../../utils/text.js";
-import type { Database } from "../../db/database.js";
+import type { Runtime } from "../../site/runtime.js";
 import { quote } from "../../db/connection/driver.js";
 import { addCounts, type LinkCounts } from "../../document/rename/rewrite.js";
 import { pages } from "../../db/query/pages.js";
 import { referencesTo } from "../../document/rename/references.js";
-import { SYSTEM_TABLES, tableOf } from "../../db/schema/tables.js";
+import { type IndexSpec, SYSTEM_TABLES, tableOf } from "../../db/schema/tables.js";
 
 // What an ID migration needs to know about the tables that hold names.
 
@@ -14,19 +14,24 @@ const MIN_INDEXED_ROWS = 1000;
 const TEMPORARY_INDEX = "_migrating";
 
 /** The `tab*` tables that no loaded DocType describes. */
-export async function unknownTables(db: Database): Promise<string[]> {
-  const described = db.host.catalog.all.filter((meta) => meta.hasTable).map((meta) => meta.table);
-  const known = new Set([...described, ...SYSTEM_TABLES.map((table) => table.name)]);
-  return [...(await db.dialect.schema.describe(db)).keys()]
-    .filter((name) => /^tab/.test(name) && !known.has(name))
-    .sort();
+export async function unknownTables({ db, catalog, foreign }: Runtime): Promise<string[]> {
+  const described = catalog.all.filter((meta) => meta.hasTable).map((meta) => meta.table);
+  const existing = await db.dialect.schema.describe(db);
+  const names = [...described, ...SYSTEM_TABLES.map(({ name }) => name), ...((await foreign?.otherTables()) ?? [])];
+  const known = new Set(names.map((name) => existing.get(name)));
+  return [...existing].flatMap(([name, table]) => (/^tab/.test(name) && !known.has(table) ? name : [])).sort();
 }
 
 /** Counts the links to the documents that `isChosen` accepts, reading each table once and writing nothing. */
-export async function countLinks(db: Database, meta: Meta, isChosen: (name: string) => boolean): Promise<LinkCounts> {
+export async function countLinks(
+  runtime: Runtime,
+  meta: Meta,
+  isChosen: (name: string) => boolean,
+): Promise<LinkCounts> {
+  const { db } = runtime;
   const existing = await db.dialect.schema.describe(db);
   const links: LinkCounts = {};
-  for (const { link, table, column, where, holder } of referencesTo(db.host, meta)) {
+  for (const { link, table, column, where, holder } of referencesTo(runtime, meta)) {
     if (!link || !existing.get(table)?.columns.some(({ name }) => name === column)) continue;
     // The database pairs link and target, as it does in the update: MariaDB accepts other spellings too.
     const target = `(SELECT found.name FROM ${quote(meta.table)} AS found WHERE found.name = ${quote(table)}.${quote(column)}) AS target`;
@@ -47,21 +52,24 @@ export async function countLinks(db: Database, meta: Meta, isChosen: (name: stri
  * The indexes go afterwards, with any that a killed run has left.
  */
 export async function withLinkIndexes<T>(
-  db: Database,
+  runtime: Runtime,
   meta: Meta,
   isWorthwhile: boolean,
   fn: () => Promise<T>,
 ): Promise<T> {
+  const { db } = runtime;
   const { schema } = db.dialect;
   const change = (sql: string): Promise<unknown> => db.transaction(() => db.queryOnce(sql));
   const existing = await schema.describe(db);
   const temporary = new Map<string, string>();
   try {
-    for (const { table, column, holder } of referencesTo(db.host, meta)) {
+    for (const { table, column, typeColumn, holder } of referencesTo(runtime, meta)) {
       const name = schema.indexName(table, [TEMPORARY_INDEX, meta.name, column]);
       const id = `${table}\n${name}`;
       if (!holder?.hasTable || temporary.has(id)) continue;
-      const indexes = existing.get(table)?.indexes.filter((index) => index.columns[0] === column) ?? [];
+      const serves = ({ columns: [first, second] }: IndexSpec): boolean =>
+        first === column || (first === typeColumn && second === column && db.layout !== undefined);
+      const indexes = existing.get(table)?.indexes.filter(serves) ?? [];
       if (!indexes.some((index) => index.name === name)) {
         // The temporary index of another DocType's migration may go at any moment.
         if (!isWorthwhile || indexes.some((index) => !index.name.includes(TEMPORARY_INDEX))) continue;

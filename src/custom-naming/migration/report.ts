@@ -15,6 +15,7 @@ export class Report {
     private readonly runtime: Runtime,
     doctype: string,
     private readonly options: MigrationOptions,
+    private readonly writesLog: boolean,
   ) {
     this.file = join(runtime.root, "logs", "migration.log");
     const counts = { total: 0, renamed: 0, skipped: 0, failed: 0, links: 0, links_by_field: {}, duplicates: [] };
@@ -36,6 +37,7 @@ export class Report {
   }
 
   log(...lines: string[]): void {
+    if (!this.writesLog) return;
     const { dry_run, undo } = this.options;
     const start = `${this.runtime.clock.now()} ${this.result.doctype}${undo ? " undo" : ""}${dry_run ? " (dry run)" : ""}`;
     try {
@@ -69,5 +71,10 @@ export function summarise(result: MigrationResult): string[] {
     `${renamed} renamed, ${skipped} skipped, ${failed} failed, ${links} links updated.`,
     ...Object.entries(links_by_field).map(([field, count]) => `  ${field}: ${count}`),
     ...duplicates.map(({ value, names }) => `Duplicates to merge, ${show(value)}: ${names.join(", ")}`),
+    ...describeIdleHooks(result),
   ];
+}
+
+export function describeIdleHooks({ hooks_not_run }: MigrationResult): string[] {
+  return hooks_not_run ? ["These hooks of Python's do not run:", ...hooks_not_run.map((hook) => `  ${hook}`)] : [];
 }

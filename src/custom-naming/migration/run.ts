@@ -14,7 +14,7 @@ import { checkFunction, checkOptions } from "../../utils/options.js";
 import { messageOf, scrub, show, suggest } from "../../utils/text.js";
 import { PARTIES, type Party } from "../counter-keys.js";
 import { planMigration } from "./forward.js";
-import { Report, summarise } from "./report.js";
+import { describeIdleHooks, Report, summarise } from "./report.js";
 import type { Migration, MigrationOptions, MigrationResult } from "./types.js";
 import { planUndo } from "./undo.js";
 
@@ -24,7 +24,15 @@ const SWITCHES = ["dry_run", "yes", "undo", "ignore_unknown_tables"] as const;
  * Moves existing Customers or Suppliers to IDs like SPAABC001, a batch to a transaction, and returns the counts.
  * @example const { renamed, failed } = await run_migration({ doctype: "Customer", yes: true });
  */
-export async function run_migration(options: MigrationOptions): Promise<MigrationResult> {
+export function run_migration(options: MigrationOptions): Promise<MigrationResult> {
+  return runMigration(options, { writesLog: true });
+}
+
+/** A demonstration writes no log into the app's folder. */
+export async function runMigration(
+  options: MigrationOptions,
+  { writesLog }: { writesLog: boolean },
+): Promise<MigrationResult> {
   checkMigrationOptions(options);
   const runtime = currentRuntime();
   const { db } = runtime;
@@ -37,7 +45,7 @@ export async function run_migration(options: MigrationOptions): Promise<Migratio
   const release = options.dry_run ? undefined : await claim(db, meta);
   const worklist = new Worklist();
   try {
-    const [journal, report] = [new Journal(db, meta.name), new Report(runtime, meta.name, options)];
+    const [journal, report] = [new Journal(db, meta.name), new Report(runtime, meta.name, options, writesLog)];
     const migration = { runtime, meta, party, batchSize: options.batch_size ?? 100, worklist, journal, report };
     await db.track(run(migration, options));
     return report.result;
@@ -58,17 +66,20 @@ async function run(migration: Migration, options: MigrationOptions): Promise<voi
   const { dry_run, yes, undo } = options;
   const { runtime, meta, batchSize, worklist, report } = migration;
   const { db } = runtime;
-  if (!options.ignore_unknown_tables) await refuseUnknownTables(db);
+  if (!options.ignore_unknown_tables) await refuseUnknownTables(runtime);
   const plan = await (undo ? planUndo : planMigration)(migration);
-  if (!dry_run && !yes && !(await confirm(plan.question))) throw new MigrationError("Nothing was changed.");
+  if (meta.is_foreign) report.result.hooks_not_run = await runtime.foreign?.renameHooks(meta);
+  const question = [...describeIdleHooks(report.result), plan.question].join("\n");
+  if (!dry_run && !yes && !(await confirm(question))) throw new MigrationError("Nothing was changed.");
   report.log(`Started, in batches of ${batchSize}.`);
   try {
     if (dry_run) {
       await plan.rehearse();
-      report.addLinks(await countLinks(db, meta, (name) => worklist.hasMoved(name)));
+      report.addLinks(await countLinks(runtime, meta, (name) => worklist.hasMoved(name)));
     } else {
-      await migrate(db, {}); // For the journal's table, and the keys of rows that were loaded by SQL.
-      await withLinkIndexes(db, meta, plan.size > batchSize, plan.perform);
+      // For the journal's table, and the keys of rows that were loaded by SQL. Frappe's tables have no such keys.
+      await (meta.is_foreign ? migration.journal.create() : migrate(db, {}));
+      await withLinkIndexes(runtime, meta, plan.size > batchSize, plan.perform);
     }
   } catch (error) {
     report.log(`Stopped: ${messageOf(error)}`);
@@ -97,8 +108,8 @@ function partyOf({ catalog }: Runtime, doctype: string): { meta: Meta; party: Pa
   );
 }
 
-async function refuseUnknownTables(db: Database): Promise<void> {
-  const tables = await unknownTables(db);
+async function refuseUnknownTables(runtime: Runtime): Promise<void> {
+  const tables = await unknownTables(runtime);
   if (tables.length === 0) return;
   throw new MigrationError(
     `Nothing was changed. No loaded DocType describes ${tables.map(show).join(", ")}, so links there would keep the old IDs. ` +

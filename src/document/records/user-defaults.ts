@@ -7,12 +7,21 @@ import { insertRecord } from "./records.js";
 const DOCTYPE = "DefaultValue";
 /** As in Frappe, a default is a row whose parent is the user, under this parenttype. */
 const PARENTTYPE = "__default";
+/** The parent of the defaults that hold for the whole site. */
+export const EVERYONE = "__default";
 
-/** A user's defaults by scrubbed key: "Company" and "company" are one key. */
+/** A user's defaults over the site's, by scrubbed key: "Company" and "company" are one key. */
 export function userDefaults({ db, catalog }: Runtime, user: string): Promise<ReadonlyMap<string, string>> {
   return db.cache.get(`defaults:${user}`, [DOCTYPE], async () => {
-    const rows = await loadChildRows(db, catalog.get(DOCTYPE), PARENTTYPE, user);
-    return new Map(rows.map((row) => [scrub(cstr(row.defkey)), cstr(row.defvalue)]));
+    const rows = await loadChildRows(db, catalog.get(DOCTYPE), PARENTTYPE, EVERYONE, user);
+    const filled = rows.filter((row) => !isBlank(row.defvalue));
+    // Frappe can hold several values for a key, and takes the oldest.
+    filled.sort((a, b) => cstr(b.creation).localeCompare(cstr(a.creation)));
+    const ordered = [
+      ...filled.filter((row) => row.parent === EVERYONE),
+      ...filled.filter((row) => row.parent !== EVERYONE),
+    ];
+    return new Map(ordered.map((row) => [scrub(cstr(row.defkey)), cstr(row.defvalue)]));
   });
 }
 

@@ -1,6 +1,6 @@
 import { nameKey } from "../../utils/text.js";
 import type { Document } from "../document.js";
-import { insertRecord } from "./records.js";
+import { insertWithData } from "./long-data.js";
 import { read, stateOf } from "../state/state.js";
 import { asDict, rowsOf } from "../state/values.js";
 
@@ -51,9 +51,19 @@ export async function saveVersion(doc: Document, before: Document): Promise<void
   const record = {
     ref_doctype: doc.doctype,
     docname: String(doc.name),
-    data: JSON.stringify(data),
     creation: doc.modified,
     modified: doc.modified,
   };
-  await insertRecord(stateOf(doc).runtime, "Version", record);
+  await insertWithData(stateOf(doc).runtime, "Version", record, data, (room) => abridge(data, room));
+}
+
+/** The changes with long texts cut, and without any list that is too long even then. */
+function abridge(data: Record<string, unknown[]>, room: number): Record<string, unknown[]> {
+  const cut = (_key: string, value: unknown): unknown =>
+    typeof value === "string" && value.length > 1000 ? `${value.slice(0, 1000).toWellFormed()}…` : value;
+  const lists = Object.entries(data).map(([key, list]) => {
+    const json = JSON.stringify(list, cut);
+    return [key, Buffer.byteLength(json) < room / Object.keys(data).length ? JSON.parse(json) : []];
+  });
+  return Object.fromEntries(lists);
 }

@@ -3,7 +3,7 @@ import type { Meta } from "../../meta/meta.js";
 import { scrub } from "../../utils/text.js";
 import { placeholders, quote } from "../../db/connection/driver.js";
 import { keyColumn } from "../../db/storage/keys.js";
-import type { Host } from "../../context.js";
+import type { Runtime } from "../../site/runtime.js";
 
 type Condition = readonly [sql: string, ...values: string[]];
 
@@ -14,6 +14,8 @@ export interface Reference {
   readonly where: Condition;
   /** The DocType that the rows belong to. */
   readonly holder?: Meta;
+  /** The column that says which DocType is meant, where the column holds names of several. */
+  readonly typeColumn?: string;
   /** For a Link or Dynamic Link, "Sales Order.customer". */
   readonly link?: string;
   /** The column of its `unique_ignore_case` key. */
@@ -23,13 +25,10 @@ export interface Reference {
 }
 
 const ALWAYS: Condition = ["1 = 1"];
-const OF_DEFAULTS = "parenttype = '__default'";
-
-// The plus keeps SQLite from preferring an index on this column, which would read every row of the DocType.
-const isOfType = (column: string, meta: Meta): Condition => [`+${quote(column)} = ?`, meta.name];
+const OF_DEFAULTS = "parenttype IN ('__default', 'User Permission')";
 
 /** Every place that holds the name of a document of this DocType, its own row first. */
-export function referencesTo({ catalog }: Host, meta: Meta): Reference[] {
+export function referencesTo({ catalog, foreign }: Runtime, meta: Meta): Reference[] {
   const [versions, defaults] = [catalog.get("Version"), catalog.get("DefaultValue")];
   const links = catalog.linksTo(meta);
   const keys = defaultKeys(catalog.all, meta, links);
@@ -38,19 +37,28 @@ export function referencesTo({ catalog }: Host, meta: Meta): Reference[] {
     { ...inTable(meta, "name"), isOwn: true },
     ...meta.children
       .filter((child) => child.hasTable)
-      .map((child) => ({ ...inTable(child, "parent", isOfType("parenttype", meta)), isOwn: true })),
+      .map((child) => ({ ...inTable(child, "parent", { typeColumn: "parenttype", meta }), isOwn: true })),
     { table: "__Auth", column: "name", where: ["doctype = ?", meta.name], isOwn: true },
-    inTable(versions, "docname", isOfType("ref_doctype", meta)),
+    inTable(versions, "docname", { typeColumn: "ref_doctype", meta }),
     inTable(defaults, "defvalue", [`${OF_DEFAULTS} AND ${scrubbed} IN ${placeholders(keys.length)}`, ...keys]),
     ...links.map((source) => linkReference(source, meta)),
+    ...(foreign?.referencesTo(meta) ?? []),
     ...(meta.name === "User"
       ? [{ ...inTable(defaults, "parent", [OF_DEFAULTS]), isOwn: true }, ...catalog.all.flatMap(stampsOf)]
       : []),
   ];
 }
 
-function inTable(holder: Meta, column: string, where = ALWAYS): Reference {
-  return { holder, table: holder.table, column, where };
+/** A column of a DocType's table: in all rows, in those that meet a condition, or in those that mean `meta`. */
+export function inTable(
+  holder: Meta,
+  column: string,
+  rows: Condition | { readonly typeColumn: string; readonly meta: Meta } = ALWAYS,
+): Reference {
+  const place = { holder, table: holder.table, column };
+  if (!("meta" in rows)) return { ...place, where: rows };
+  // The plus keeps SQLite from preferring an index on this column, which would read every row of the DocType.
+  return { ...place, typeColumn: rows.typeColumn, where: [`+${quote(rows.typeColumn)} = ?`, rows.meta.name] };
 }
 
 function inSingle(holder: Meta, field: string, [sql, ...values] = ALWAYS): Reference {
@@ -62,7 +70,7 @@ function linkReference({ meta, column, typeColumn }: LinkSource, target: Meta): 
   const link = `${meta.name}.${column.name}`;
   if (!meta.issingle) {
     const key = meta.keyed.includes(column) ? keyColumn(column) : undefined;
-    return { ...inTable(meta, column.name, typeColumn && isOfType(typeColumn.name, target)), link, key };
+    return { ...inTable(meta, column.name, typeColumn && { typeColumn: typeColumn.name, meta: target }), link, key };
   }
   // A Single's field that was never written has its default.
   const stored = "(SELECT kind.value FROM tabSingles AS kind WHERE kind.doctype = ? AND kind.field = ?)";
