@@ -4,6 +4,7 @@ import { deleteRows } from "../../db/storage/rows.js";
 import { deleteSecrets, type Owner } from "../../db/storage/secrets.js";
 import { isImplied } from "../../meta/implied.js";
 import type { Runtime } from "../../site/runtime.js";
+import { chunks } from "../../utils/lists.js";
 import { cstr } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { deleteBelongings, moveBelongings } from "../rename/belongings.js";
@@ -36,7 +37,7 @@ export async function buryDoc(doc: Document, permanently: boolean): Promise<void
     await deleteBelongings(db, owner);
   }
   if (meta.name === DELETED_DOCUMENT || meta.name === "Version") await deletePieces(runtime, ...owner);
-  await (foreign ? foreign.afterDelete(doc, forGood) : deleteAttached(runtime, owner));
+  await (foreign ? foreign.afterDelete(doc, forGood) : deleteAttached(runtime, meta.name, [doc.name]));
 }
 
 /** The values that a Deleted Document holds. */
@@ -44,14 +45,17 @@ export async function buriedValues(runtime: Runtime, record: Row): Promise<Value
   return JSON.parse(await wholeData(runtime, DELETED_DOCUMENT, record));
 }
 
-/** Or a later document of that name would inherit its comments and shares. */
-async function deleteAttached({ db, catalog }: Runtime, [doctype, name]: Owner): Promise<void> {
+/** Deletes the comments and shares of deleted documents, which a later one of the same name would inherit. */
+export async function deleteAttached(runtime: Runtime, doctype: string, deleted: readonly unknown[]): Promise<void> {
+  const { db, catalog } = runtime;
   for (const [attached, typeField, nameField] of ATTACHED) {
     const meta = catalog.find(attached);
     // An app's own DocType of that name is no business of the framework's.
-    if (!meta || !isImplied(meta.definition)) continue;
-    const rows = await selectRows(db, meta, { filters: { [typeField]: doctype, [nameField]: name } });
-    const names = rows.map((row) => row.name);
-    if (names.length > 0) await deleteRows(db, meta, names);
+    if (!meta || !(meta.is_foreign || isImplied(meta.definition))) continue;
+    for (const part of chunks(deleted.map(cstr), 500)) {
+      const rows = await selectRows(db, meta, { filters: { [typeField]: doctype, [nameField]: ["in", part] } });
+      const names = rows.map((row) => row.name);
+      if (names.length > 0) await deleteRows(db, meta, names);
+    }
   }
 }
