@@ -51,12 +51,10 @@ export class Database {
   }
 
   /** Lends the current transaction's connection, or outside one any connection. `sql` is what `work` will send. */
-  use<T>(work: Work<T>, sql?: string, values: readonly unknown[] = [], scope = this.scope): Promise<T> {
+  use<T>(work: Work<T>, sql?: string, values: readonly unknown[] = []): Promise<T> {
+    const { scope } = this;
     if (sql) context().tracer?.record({ type: "sql", sql, values: [...values] }, scope);
-    if (scope?.transaction.connection && !scope.isBusy) return scope.use(work);
-    const isRead = sql !== undefined && kindOf(sql, this.dialect.backslashEscapes) === "read";
-    if (!scope || (isRead && scope.isDormant)) return this.track(this.useAlone(work, isRead ? "read" : "statement"));
-    return isRead ? scope.read(() => scope.transaction.use(work)) : scope.use(work);
+    return this.lend(scope, scope ? (connection) => scope.transaction.afterSavepoints(connection, work) : work, sql);
   }
 
   /**
@@ -186,10 +184,19 @@ export class Database {
 
   private execute(sql: string, values: readonly Parameter[], reuse: boolean): Promise<Result> {
     const { scope } = this;
-    if (!(scope instanceof Snapshot))
-      return this.use((connection) => connection.execute(sql, values, reuse), sql, values, scope);
-    context().tracer?.record({ type: "sql", sql, values: [...values] }, scope.caller);
-    return scope.query(sql, values, reuse);
+    const isSnapshot = scope instanceof Snapshot;
+    context().tracer?.record({ type: "sql", sql, values: [...values] }, isSnapshot ? scope.caller : scope);
+    if (isSnapshot) return scope.query(sql, values, reuse);
+    const work: Work<Result> = (connection) =>
+      scope ? scope.transaction.execute(connection, sql, values, reuse) : connection.execute(sql, values, reuse);
+    return this.lend(scope, work, sql);
+  }
+
+  private lend<T>(scope: Scope | undefined, work: Work<T>, sql?: string): Promise<T> {
+    if (scope?.transaction.connection && !scope.isBusy) return scope.use(work);
+    const isRead = sql !== undefined && kindOf(sql, this.dialect.backslashEscapes) === "read";
+    if (!scope || (isRead && scope.isDormant)) return this.track(this.useAlone(work, isRead ? "read" : "statement"));
+    return isRead ? scope.read(() => scope.transaction.use(work)) : scope.use(work);
   }
 
   private async useAlone<T>(work: Work<T>, purpose: Purpose): Promise<T> {

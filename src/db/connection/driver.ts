@@ -23,7 +23,7 @@ export type Purpose = "read" | "statement" | "snapshot" | "transaction";
 
 /** One connection. Its methods throw the driver's own errors. */
 export interface Connection {
-  /** TypeORM on this connection, which gives values as it would by itself. */
+  /** TypeORM on this connection. */
   readonly runner: QueryRunner;
   /** Whether it has lain in a pool, where it may have died. */
   readonly wasIdle: boolean;
@@ -31,8 +31,8 @@ export interface Connection {
   execute(sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result>;
   /** Runs one statement of an app's own. */
   grid(sql: string, values: readonly Parameter[]): Awaitable<Grid>;
-  /** Runs `work` with `runner` giving numbers and dates as `execute` does. */
-  withOwnTypes<T>(work: () => Promise<T>): Promise<T>;
+  /** Runs `work` with `runner` giving numbers and dates as TypeORM does by itself, and not as `execute` does. */
+  withEntityTypes<T>(work: () => Promise<T>): Promise<T>;
   /** Notes that an app may have changed the session's settings, which must not reach the next user. */
   distrust(): void;
   /** Whether the database has ended the transaction by itself, on this error. */
@@ -64,6 +64,8 @@ export interface Dialect {
   literal(text: string): string;
   /** Whether a savepoint replaces an earlier one of its name, and so needs no release. */
   readonly replacesSavepoints: boolean;
+  /** Several statements as one, where that saves round trips. */
+  readonly together?: (statements: readonly string[]) => string;
   /** Whether others can commit while a transaction is open. */
   readonly hasConcurrentWriters: boolean;
   /** Restarts a transaction that has done nothing yet at another isolation level. */

@@ -14,7 +14,10 @@ export class Lease {
   fatal?: unknown;
   /** How many statements have reached the database. */
   statements = 0;
+  /** How many are waiting for the database now. */
+  running = 0;
   private reconnects = 0;
+  private opening?: Promise<unknown>;
 
   constructor(
     private readonly source: { readonly driver: Driver; acquire(purpose: Purpose): Awaitable<Connection> },
@@ -23,13 +26,14 @@ export class Lease {
 
   /** Takes the connection now, and not at the first statement. Returns nothing if there is no need to wait. */
   open(): Promise<unknown> | undefined {
+    if (this.connection || this.opening) return this.opening;
     const fail = (cause: unknown): Promise<never> =>
       Promise.reject((this.fatal ??= this.source.driver.translate(cause)));
+    const keep = (connection: Connection): undefined =>
+      void ((this.connection = connection), (this.opening = undefined));
     try {
       const acquired = this.source.acquire(this.purpose);
-      if (acquired instanceof Promise) return acquired.then((connection) => (this.connection = connection), fail);
-      this.connection = acquired;
-      return undefined;
+      return acquired instanceof Promise ? (this.opening = acquired.then(keep, fail)) : keep(acquired);
     } catch (cause) {
       return fail(cause);
     }
@@ -40,10 +44,11 @@ export class Lease {
     // Each is awaited only if need be: SQLite mostly answers at once, and an await costs two promises.
     const waiting = turn?.enter();
     if (waiting) await waiting;
+    this.running++;
     try {
       for (;;) {
         if (this.fatal) throw this.fatal;
-        const opening = this.connection ? undefined : this.open();
+        const opening = this.open();
         if (opening) await opening;
         const connection = this.connection as Connection;
         try {
@@ -56,12 +61,9 @@ export class Lease {
         }
       }
     } finally {
+      this.running--;
       turn?.leave();
     }
-  }
-
-  control(sql: string): Promise<unknown> {
-    return this.use((connection) => connection.execute(sql, [], false));
   }
 
   release(broken = this.fatal instanceof DatabaseConnectionError): void {

@@ -21,13 +21,16 @@ export interface Server {
   readonly rollsBackOnTimeout: boolean;
 }
 
-/** How frappino reads values. The pool's own options are TypeORM's, for the sake of an app's entities. */
+/** How frappino reads values while it holds a connection. In the pool it has TypeORM's options, for an app's entities. */
 const OWN_TYPES = {
   dateStrings: true,
   decimalNumbers: true,
   jsonStrings: true,
   supportBigNumbers: true,
   bigNumberStrings: false,
+  rowsAsArray: false,
+  nestTables: false,
+  typeCast: true,
 };
 
 const BEGIN_SNAPSHOT =
@@ -44,22 +47,27 @@ export class MariaDBSession implements Connection {
   private autocommits = true;
   private purpose?: Purpose;
   private ownRunner?: QueryRunner;
+  private readonly entityTypes: object;
+  private readsEntities = false;
 
   constructor(
     private readonly socket: PoolConnection,
     private readonly dataSource: DataSource,
     private readonly server: Server,
-  ) {}
+  ) {
+    this.entityTypes = Object.fromEntries(Object.keys(OWN_TYPES).map((key) => [key, Reflect.get(socket.config, key)]));
+  }
 
   get runner(): QueryRunner {
     return (this.ownRunner ??= Object.assign(this.dataSource.createQueryRunner(), { databaseConnection: this.socket }));
   }
 
   /**
-   * The statements that make the session ready for `purpose`. From the second transaction in a row autocommit is off,
+   * Takes the session, and returns the statements that ready it. From the second transaction in a row autocommit is off,
    * which implies each BEGIN and saves its round trip. Reads and transactions in turn would pay for switching instead.
    */
-  stepsFor(purpose: Purpose): string[] {
+  take(purpose: Purpose): string[] {
+    Object.assign(this.socket.config, OWN_TYPES);
     const steps = this.isSetUp ? [] : [...this.server.settings];
     if (!this.isSetUp) this.isSetUp = this.autocommits = true;
     if (purpose === "snapshot") {
@@ -77,30 +85,21 @@ export class MariaDBSession implements Connection {
   }
 
   execute(sql: string, values: readonly Parameter[], reuse: boolean): Promise<Result> {
-    return this.send(sql, values, reuse, false, (result) =>
-      Array.isArray(result) ? { rows: result as Row[], affected: 0 } : { rows: [], affected: result.affectedRows },
-    );
+    return this.send(sql, values, reuse, false, toResult);
   }
 
   grid(sql: string, values: readonly Parameter[]): Promise<Grid> {
-    return this.send(sql, values, values.length > 0, true, (result, fields = []) => {
-      // A procedure gives several results, of which the first counts.
-      const [rows, columns] = Array.isArray(fields[0]) ? [(result as unknown[])[0], fields[0]] : [result, fields];
-      return {
-        rows: Array.isArray(rows) ? (rows as Value[][]) : [],
-        columns: (columns as FieldPacket[]).map(({ name }) => name),
-      };
-    });
+    return this.send(sql, values, values.length > 0, true, toGrid);
   }
 
-  async withOwnTypes<T>(work: () => Promise<T>): Promise<T> {
-    const { config } = this.socket;
-    const usual = Object.keys(OWN_TYPES).map((key) => [key, Reflect.get(config, key) as unknown]);
-    Object.assign(config, OWN_TYPES);
+  async withEntityTypes<T>(work: () => Promise<T>): Promise<T> {
+    Object.assign(this.socket.config, this.entityTypes);
+    this.readsEntities = true;
     try {
       return await work();
     } finally {
-      Object.assign(config, Object.fromEntries(usual));
+      Object.assign(this.socket.config, OWN_TYPES);
+      this.readsEntities = false;
     }
   }
 
@@ -118,6 +117,7 @@ export class MariaDBSession implements Connection {
     if (broken) return this.socket.destroy();
     // Nobody needs the answer, and the next user's statements queue behind it.
     if (this.purpose === "snapshot") this.socket.query("COMMIT", (error) => error && this.socket.destroy());
+    Object.assign(this.socket.config, this.entityTypes);
     this.socket.release();
   }
 
@@ -133,14 +133,27 @@ export class MariaDBSession implements Connection {
     const isLarge = mayExceed(server.maxPacket, sql, values);
     if (isLarge) refuseOversized(server.maxPacket, sql, values);
     return new Promise((resolve, reject) => {
-      const options = { sql, values: values as Parameter[], rowsAsArray, ...OWN_TYPES };
-      const done = (error: QueryError | null, result: QueryResult, fields?: FieldPacket[]): void =>
-        error ? reject(new QueryFailedError(sql, [], error)) : resolve(read(result, fields));
+      const done = (error: QueryError | null, result: QueryResult, fields?: FieldPacket[]): void => {
+        if (error) reject(new QueryFailedError(sql, [], error));
+        // A procedure or a compound statement gives several results, of which the first counts.
+        else if (Array.isArray(fields?.[0])) resolve(read((result as QueryResult[])[0] as QueryResult, fields[0]));
+        else resolve(read(result, fields));
+      };
+      // An object of options takes mysql2 several times as long as a text.
+      const statement = rowsAsArray || this.readsEntities ? { sql, ...OWN_TYPES, rowsAsArray } : sql;
       // A prepared statement's values travel unescaped.
-      if (reuse || (isLarge && values.length > 0)) socket.execute(options, done);
-      else socket.query(options, done);
+      if (reuse || (isLarge && values.length > 0)) socket.execute(statement as string, values as Parameter[], done);
+      else socket.query(statement as string, values as Parameter[], done);
     });
   }
+}
+
+function toResult(result: QueryResult): Result {
+  return Array.isArray(result) ? { rows: result as Row[], affected: 0 } : { rows: [], affected: result.affectedRows };
+}
+
+function toGrid(result: QueryResult, fields: FieldPacket[] = []): Grid {
+  return { rows: Array.isArray(result) ? (result as Value[][]) : [], columns: fields.map(({ name }) => name) };
 }
 
 /** Without measuring texts: a character takes at most three bytes, escaped or not. */

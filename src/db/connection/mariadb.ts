@@ -69,6 +69,7 @@ const MARIADB: Dialect = {
   backslashEscapes: true,
   literal: (text) => escape(text),
   replacesSavepoints: true,
+  together: (statements) => `BEGIN NOT ATOMIC ${statements.join("; ")}; END`,
   hasConcurrentWriters: true,
   isolate: (level) => ["ROLLBACK", `SET TRANSACTION ISOLATION LEVEL ${level}`, "BEGIN"],
   schema: MARIADB_SCHEMA,
@@ -146,7 +147,7 @@ class MariaDBDriver implements Driver {
         const socket = (await this.dataSource.driver.obtainMasterConnection()) as PoolConnection;
         session = this.sessions.get(socket);
         if (!session) this.sessions.set(socket, (session = new MariaDBSession(socket, this.dataSource, this.server)));
-        for (const sql of session.stepsFor(purpose)) await session.execute(sql, [], false);
+        for (const sql of session.take(purpose)) await session.execute(sql, [], false);
         return session;
       } catch (cause) {
         const wasIdle = session?.wasIdle;

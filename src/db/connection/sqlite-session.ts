@@ -75,7 +75,7 @@ export class SqliteSession implements Connection {
     });
   }
 
-  withOwnTypes<T>(work: () => Promise<T>): Promise<T> {
+  withEntityTypes<T>(work: () => Promise<T>): Promise<T> {
     return work();
   }
 

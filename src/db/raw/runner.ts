@@ -29,7 +29,7 @@ export function ambientRunner(db: Database, subject: "doctypes" | "entities"): Q
           send(
             (connection) => {
               const query = (): Promise<unknown> => connection.runner.query(sql, values, structured as true);
-              return subject === "doctypes" ? connection.withOwnTypes(query) : query();
+              return subject === "entities" ? connection.withEntityTypes(query) : query();
             },
             sql,
             Array.isArray(values) ? values : [],

@@ -124,7 +124,7 @@ export class Scope {
   private async outlasts(waiting: Promise<void>): Promise<boolean> {
     const { transaction } = this;
     const patience = Math.min(STALLED_MS, transaction.db.driver.lockTimeout * 250);
-    for (let seen = -1; seen !== transaction.statements || !transaction.connection;) {
+    for (let seen = -1; seen !== transaction.statements || transaction.running > 0;) {
       seen = transaction.statements;
       if (await Promise.race([waiting.then(() => true), sleep(patience, false, { ref: false })])) return true;
     }
@@ -140,13 +140,14 @@ export class Scope {
       ));
     }
     const inner = new Scope(transaction, this);
-    const savepoint = `SAVEPOINT level_${inner.depth}`;
+    const savepoint = { sql: `SAVEPOINT level_${inner.depth}` };
     const releases = !transaction.db.dialect.replacesSavepoints;
+    if (transaction.fatal) throw transaction.fatal;
     inner.trace("savepoint");
-    await transaction.control(savepoint);
+    transaction.unset.add(savepoint);
     try {
       const result = await inner.run(fn);
-      if (releases) await transaction.control(`RELEASE ${savepoint}`);
+      if (!transaction.unset.delete(savepoint) && releases) await transaction.control(`RELEASE ${savepoint.sql}`);
       inner.trace("release");
       if (transaction.keepsUndo || this.depth > 0) for (const undo of inner.undo) this.undo.push(undo);
       for (const callback of inner.afterCommit) this.afterCommit.push(callback);
@@ -154,8 +155,10 @@ export class Scope {
     } catch (error) {
       inner.trace("rollback");
       try {
-        await transaction.control(`ROLLBACK TO ${savepoint}`);
-        if (releases) await transaction.control(`RELEASE ${savepoint}`);
+        if (!transaction.unset.delete(savepoint)) {
+          await transaction.control(`ROLLBACK TO ${savepoint.sql}`);
+          if (releases) await transaction.control(`RELEASE ${savepoint.sql}`);
+        }
       } catch {
         transaction.fatal ??= error; // The savepoint went with the whole transaction.
       }

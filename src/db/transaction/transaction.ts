@@ -1,6 +1,6 @@
 import { entry } from "../../utils/lists.js";
-import type { Purpose } from "../connection/driver.js";
-import { Lease } from "../connection/lease.js";
+import type { Awaitable, Connection, Parameter, Purpose, Result } from "../connection/driver.js";
+import { Lease, type Work } from "../connection/lease.js";
 import type { Database } from "../database.js";
 
 /** How many held rows of one DocType a transaction remembers, so that its memory does not grow with its length. */
@@ -20,6 +20,8 @@ export class Transaction extends Lease {
   readonly onEnd: ((isRerun: boolean, isCommitted: boolean) => unknown)[] = [];
   /** The latest number that `getseries` gave. */
   lastDraw?: { readonly key: string; readonly text: string; readonly digits: number };
+  /** Savepoints that no write has needed yet. To roll back to one of them takes nothing. */
+  readonly unset = new Set<{ readonly sql: string }>();
   private locked?: Map<string, Map<string, unknown>>;
 
   constructor(
@@ -30,6 +32,33 @@ export class Transaction extends Lease {
     purpose: Purpose = "transaction",
   ) {
     super(db, purpose);
+  }
+
+  /** Runs one of frappino's own statements. A prepared write takes the savepoints along, which saves their round trip. */
+  execute(connection: Connection, sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result> {
+    if (this.unset.size === 0 || sql.startsWith("SELECT")) return connection.execute(sql, values, reuse);
+    const { together } = this.db.dialect;
+    if (!together || !reuse) return this.afterSavepoints(connection, () => connection.execute(sql, values, reuse));
+    const savepoints = [...this.unset];
+    const both = together([...savepoints.map((savepoint) => savepoint.sql), sql]);
+    // If it fails they stay unset, and rightly: nothing has been written since.
+    return Promise.resolve(connection.execute(both, values, true)).then((result) => {
+      for (const savepoint of savepoints) this.unset.delete(savepoint);
+      return result;
+    });
+  }
+
+  /** Runs `work`, which may write, once the savepoints are set. */
+  afterSavepoints<T>(connection: Connection, work: Work<T>): Awaitable<T> {
+    const [savepoint] = this.unset;
+    if (!savepoint) return work(connection);
+    const next = (): Awaitable<T> => (this.unset.delete(savepoint), this.afterSavepoints(connection, work));
+    const set = connection.execute(savepoint.sql, [], false);
+    return set instanceof Promise ? set.then(next) : next();
+  }
+
+  control(sql: string): Promise<unknown> {
+    return this.use((connection) => this.execute(connection, sql, [], false));
   }
 
   wrote(doctype: string): void {
