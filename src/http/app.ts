@@ -34,12 +34,12 @@ export async function create_app(site: Site, options: AppOptions = {}): Promise<
     api.get(path, route(list));
     api.post(path, route(create));
   }
-  api.on(["GET", "POST"], "/resource/:doctype/:name{.+}", route(readOrRun));
-  api.put("/resource/:doctype/:name{.+}", route(update));
-  api.delete("/resource/:doctype/:name{.+}", route(remove, 202));
+  api.on(["GET", "POST"], "/resource/:doctype/:name{[^]+}", route(readOrRun));
+  api.put("/resource/:doctype/:name{[^]+}", route(update));
+  api.delete("/resource/:doctype/:name{[^]+}", route(remove, 202));
   api.on(
     ["GET", "POST", "PUT", "DELETE"],
-    "/method/:name{.+}",
+    "/method/:name{[^]+}",
     route((call) => runFunction(functions, call.name, call)),
   );
 

@@ -48,13 +48,14 @@ function parseJson(text: string, subject: string): unknown {
 function checkShape(text: string, subject: string): void {
   let [depth, values, isQuoted] = [0, 0, false];
   for (let n = 0; n < text.length; n++) {
-    const char = text[n];
+    const char = text.charAt(n);
     if (char === "\\") n++;
     else if (char === '"') isQuoted = !isQuoted;
     else if (isQuoted) continue;
     else if (char === "}" || char === "]") depth--;
-    else if (char === "{" || char === "[") [depth, values] = [depth + 1, values + 1];
-    else if (char === "," || char === ":") values++;
+    else if (char === "{" || char === "[") depth++;
+    // Each key and value but the first follows one of these.
+    if (",:{[".includes(char) && !"}]".includes(text.charAt(n + 1))) values++;
     if (depth > LIMITS.nesting) throw new BadRequestError(`${subject} is nested more than ${LIMITS.nesting} deep.`);
     if (values >= LIMITS.values)
       throw new BadRequestError(`${subject} may hold up to ${figure(LIMITS.values)} keys and values.`);

@@ -6,6 +6,7 @@ import { DocStatus, type Values } from "../document/types.js";
 import { AuthenticationError, DoesNotExistError, FrappeError, ValidationError } from "../errors.js";
 import type { AppFunction } from "../hooks/registry.js";
 import type { Meta } from "../meta/meta.js";
+import { hasPermission } from "../permissions/check.js";
 import { singleMeta } from "../api/db.js";
 import type { Runtime } from "../site/runtime.js";
 import { type Verb, whitelist } from "../api/whitelist.js";
@@ -30,6 +31,18 @@ const nameOf = (meta: Meta, args: Args): string => (meta.issingle ? meta.name : 
 function filtersOf(args: Args): unknown {
   const filters = jsonArgument(args, "filters");
   return typeof filters === "string" || typeof filters === "number" ? { name: String(filters) } : filters;
+}
+
+/** Some fields of the first match. A list asks neither `has_permission` hooks nor a controller, so this does. */
+async function readFirst(runtime: Runtime, meta: Meta, fields: string[], args: Args): Promise<Values | undefined> {
+  const first = async (chosen: string[]): Promise<Values | undefined> => {
+    const choice = { fields: chosen, filters: filtersOf(args), parent: args.parent, limit: 1 };
+    return (await listVisible(runtime, meta, choice))[0] as Values | undefined;
+  };
+  const found = await first(["name"]);
+  const right = meta.istable || (await hasPermission(runtime, meta, "read")) ? "read" : "select";
+  if (found) await loadPermitted(runtime, meta.name, found.name, right);
+  return first(fields);
 }
 
 const READS: Record<string, ClientFunction> = {
@@ -57,9 +70,7 @@ const READS: Record<string, ClientFunction> = {
     const meta = metaOf(runtime, args);
     const given = toList(jsonArgument(args, "fieldname")) as string[];
     const fields = given.length > 0 ? given : ["name"];
-    const [row] = meta.issingle
-      ? [await readSingle(runtime, meta, fields)]
-      : await listVisible(runtime, meta, { fields, filters: filtersOf(args), parent: args.parent, limit: 1 });
+    const row = await (meta.issingle ? readSingle(runtime, meta, fields) : readFirst(runtime, meta, fields, args));
     if (switchArgument(args, "as_dict", true)) return row ?? {};
     const values = row ? Object.values(row) : undefined;
     return values?.length === 1 ? values[0] : values;

@@ -42,7 +42,7 @@ export async function loadPermitted(
   right: PermissionType,
 ): Promise<Document> {
   const meta = runtime.catalog.get(doctype);
-  const lock = right === "read" ? undefined : "update";
+  const lock = right === "read" || right === "select" ? undefined : "update";
   const doc = (await isStranger(runtime, meta)) ? undefined : await findDoc(runtime, meta, name, lock);
   if (doc && (await permits(doc, right)) && (!meta.istable || (await permitsTable(doc, right)))) return doc;
   if (doc || !(await hasPermission(runtime, meta, "read"))) {

@@ -38,11 +38,12 @@ const guestGates = new WeakMap<Runtime, Turnstile>();
 
 /** Answers a request as its user, in one transaction. */
 export async function respond(runtime: Runtime, c: Context, handle: Handler, status = 200): Promise<Response> {
+  const { db } = runtime;
   const messages: Message[] = [];
   try {
     const verb = (c.req.method === "HEAD" ? "GET" : c.req.method) as Verb;
     const { doctype = "", name = "" } = c.req.param() as Record<string, string>;
-    const call = { runtime, verb, doctype, name: c.req.path.endsWith("/") ? name.replace(/\/$/, "") : name };
+    const call = { runtime, verb, doctype, name: c.req.path.endsWith("/") ? name.slice(0, -1) : name };
     // Both before the transaction, which must not wait for a slow client.
     const user = await authenticate(runtime, c.req.header("Authorization"));
     const body = await receive(c);
@@ -54,7 +55,7 @@ export async function respond(runtime: Runtime, c: Context, handle: Handler, sta
     };
     const gate = user === GUEST && body.length > LARGE_BODY ? guestGate(runtime) : undefined;
     const answer = await within({ runtime, user, scope: undefined }, () =>
-      withLocals(() => runtime.db.transaction(work, gate), messages),
+      withLocals(() => (verb === "GET" ? db.lazyTransaction(work) : db.transaction(work, gate)), messages),
     ).catch((error: unknown) => (error instanceof RollBack ? error.answer : Promise.reject(error)));
     // Only now, since a callback may add a message after the commit.
     return jsonResponse(c, merge(answer, JSON.stringify(serverMessages(messages))), status);
