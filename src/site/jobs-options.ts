@@ -43,7 +43,7 @@ export function checkJobOptions(options: EnqueueOptions): void {
     throw new ValidationError(`enqueue: ${reason}`);
   };
   if (!QUEUES.includes(queue ?? "default"))
-    refuse(`the queue must be short, default or long, not ${show(queue)}.${suggest(show(queue), QUEUES)}`);
+    refuse(`the queue must be short, default or long, not ${show(queue)}.${suggest(queue, QUEUES)}`);
   if (!isBlank(timeout) && !(typeof timeout === "number" && timeout > 0 && timeout <= MAX_TIMEOUT))
     refuse(`the timeout must be a number of seconds above 0 and up to ${MAX_TIMEOUT}, not ${show(timeout)}.`);
   for (const text of [job_name, job_id])

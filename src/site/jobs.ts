@@ -3,6 +3,7 @@ import { format } from "node:util";
 import { withLocals } from "../api/locals.js";
 import { resolveFunction } from "../app/modules.js";
 import { context, currentUser, within } from "../context.js";
+import type { Scope } from "../db/transaction/scope.js";
 import { Document } from "../document/document.js";
 import { loadDoc } from "../document/reading/load.js";
 import { buildDoc } from "../document/state/values.js";
@@ -12,6 +13,7 @@ import type { AppFunction } from "../hooks/registry.js";
 import { printable } from "../utils/markup.js";
 import { isRecord, messageOf, show } from "../utils/text.js";
 import { checkJobOptions, type EnqueueOptions, JOB_OPTIONS, type QueueName } from "./jobs-options.js";
+import { withTimeout } from "./jobs-timeout.js";
 import { parts } from "./parts.js";
 import type { Runtime } from "./runtime.js";
 
@@ -50,8 +52,6 @@ export interface JobQueue {
 
 /** The job did nothing, since it got no transaction. */
 export class NotBegun extends FrappeError {}
-
-class JobTimeoutError extends FrappeError {}
 
 /** A site's jobs: run in this process, one at a time in each queue, or handed to Redis. */
 export class Jobs {
@@ -97,7 +97,7 @@ export class Jobs {
       if (path) job = { ...job, path, fn: undefined };
       else if (job.fn && this.redis)
         this.warn(`the job ${nameOf(job)} runs in this process: a worker finds only what the app's files export.`);
-      db.afterCommit(() => this.dispatch(job));
+      db.afterCommit(() => this.dispatch(job), false);
       return undefined;
     }) as Promise<Result>;
   }
@@ -117,7 +117,7 @@ export class Jobs {
       await db.transaction(async () => {
         const call = await this.callOf(job);
         hasBegun = true;
-        await this.limited(job.options?.timeout, call);
+        await (job.options?.timeout ? withTimeout(db.scope as Scope, job.options.timeout, call) : call());
       });
     } catch (error) {
       if (!hasBegun && (error instanceof DatabaseConnectionError || error instanceof QueryTimeoutError))
@@ -136,18 +136,6 @@ export class Jobs {
     const method: unknown = Reflect.get(loaded, path);
     if (typeof method !== "function") throw new ValidationError(`${loaded.doctype} has no method ${show(path)}.`);
     return method.bind(loaded, given);
-  }
-
-  private async limited(seconds: number | null | undefined, call: () => unknown): Promise<unknown> {
-    const transaction = this.runtime.db.scope?.transaction;
-    if (!seconds || !transaction) return call();
-    const error = new JobTimeoutError(`The job was not done within its timeout of ${seconds} s.`);
-    const timer = setTimeout(() => (transaction.fatal ??= error), seconds * 1000);
-    try {
-      return await call();
-    } finally {
-      clearTimeout(timer);
-    }
   }
 
   private async dispatch(job: Job): Promise<void> {
@@ -183,7 +171,7 @@ export class Jobs {
 
   private warn(text: string): void {
     context().tracer?.note({ type: "warning", text });
-    if (!this.warned.has(text)) console.warn(printable(`frappino: ${text}`));
+    if (!this.warned.has(text)) console.error(printable(`frappino: ${text}`));
     this.warned.add(text);
   }
 }

@@ -52,7 +52,7 @@ export function client(server, token) {
     const pairs = isQuery ? Object.entries(args).map(([key, value]) => [key, asText(value)]) : [];
     const url = `/api/${path}${isQuery ? `?${new URLSearchParams(pairs)}` : ""}`;
     const headers = token ? { Authorization: `token ${token}` } : {};
-    const init = { method, headers, body: isQuery ? undefined : args && asText(args) };
+    const init = { method, headers, body: method === "GET" || args === undefined ? undefined : asText(args) };
     const response = await (typeof server === "string" ? fetch(server + url, init) : server.request(url, init));
     const text = await response.text();
     return { ...JSON.parse(text), status: response.status, text };
