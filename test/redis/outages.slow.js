@@ -38,7 +38,8 @@ describeWithOwnRedis("jobs through a Redis of the test's own", () => {
     site = await open_site({ root, db: (url = db ?? (scratch = await sqlite.create()).url) });
     await site.migrate();
   }
-  const work = async (until, ...flags) => (worker = await start(["worker", "--db", url, ...flags], until, { cwd: root }));
+  const work = async (until, ...flags) =>
+    (worker = await start(["worker", "--db", url, ...flags], until, { cwd: root }));
 
   beforeEach(async () => (redis = await startRedis()));
   afterEach(async () => {
