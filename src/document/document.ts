@@ -1,20 +1,25 @@
 import { inspect } from "node:util";
 import { within } from "../context.js";
-import { violatedColumn } from "../db/connection/driver.js";
 import { ValidationError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";
-import type { DocField, PermissionType } from "../meta/definition.js";
+import type { PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
-import { checkPermission, hasPermission } from "../permissions/check.js";
-import { show, suggest } from "../utils/text.js";
-import { deleteDoc } from "./operations/delete.js";
-import { insert } from "./operations/insert.js";
-import { reload } from "./reading/load.js";
+import { hasPermission, refusal } from "../permissions/check.js";
+import type { DatetimeText } from "../utils/dates.js";
+import { checkOptions } from "../utils/options.js";
+import { show } from "../utils/text.js";
+import { helpers } from "./helpers/helpers.js";
+import { getValue } from "./helpers/matching.js";
+import { deleteSelf } from "./operations/delete.js";
+import { insert, insertOptions } from "./operations/insert.js";
 import { operate } from "./operations/operation.js";
-import { getPassword } from "./state/passwords.js";
-import { save } from "./operations/save.js";
+import { reload } from "./operations/reload.js";
+import { save, saveOptions } from "./operations/save.js";
 import { changeArguments, dbSet } from "./operations/set-value.js";
-import { read, Stateful, stateOf, titleOf, write } from "./state/state.js";
+import { unlessDuplicate } from "./operations/store.js";
+import { getPassword } from "./state/passwords.js";
+import { addYielding, Stateful, stateOf, titleOf } from "./state/state.js";
+import { appendRow, asDict, isSame, removeRow, setValue, setValues, tableField } from "./state/values.js";
 import {
   type AnyDocument,
   type AnyValue,
@@ -24,9 +29,9 @@ import {
   type InsertOptions,
   type SaveOptions,
   type SetValueOptions,
+  type Switch,
   type Values,
 } from "./types.js";
-import { asDict, isSame, rowsOf, setValue, setValues, toRow } from "./state/values.js";
 
 /**
  * One record of a DocType, with its fields as properties. A controller extends it and overrides hooks.
@@ -43,8 +48,8 @@ export class Document extends Stateful {
   /** Its ID. Null until the insert names it; a number under autoincrement naming. */
   declare name: string;
   declare owner: string;
-  declare creation: string;
-  declare modified: string;
+  declare creation: DatetimeText;
+  declare modified: DatetimeText;
   declare modified_by: string;
   declare docstatus: DocStatus;
   /** For a child row, its place, from 1. */
@@ -65,17 +70,16 @@ export class Document extends Stateful {
   }
 
   /** Stores it as a new document, running the hooks from `before_insert` to `on_change`. */
-  insert(options: InsertOptions = {}): Promise<this> {
-    const run = (): Promise<this> => operate(this, () => insert(this, options));
-    if (!options?.ignore_if_duplicate) return run();
-    return stateOf(this).runtime.db.transaction(() =>
-      run().catch((error: unknown) => (violatedColumn(error) === "name" ? this : Promise.reject(error))),
-    );
+  insert(options?: InsertOptions | Switch, ignore_links?: Switch): Promise<this>;
+  insert(...args: unknown[]): Promise<this> {
+    const run = (): Promise<this> => operate(this, () => insert(this, insertOptions(args)));
+    return (args[0] as InsertOptions | undefined)?.ignore_if_duplicate ? unlessDuplicate(this, run) : run();
   }
 
   /** Stores its changes, or inserts it if it is new. Throws TimestampMismatchError if another save came between. */
-  save(options: SaveOptions = {}): Promise<this> {
-    return operate(this, () => save(this, options));
+  save(options?: SaveOptions | Switch): Promise<this>;
+  save(...args: unknown[]): Promise<this> {
+    return operate(this, () => save(this, saveOptions(args)));
   }
 
   /** Saves it with docstatus 1. From then on only `allow_on_submit` fields can change. */
@@ -90,8 +94,7 @@ export class Document extends Stateful {
 
   /** Deletes the stored document, as `frappe.delete_doc` does, with this one's flags. */
   delete(options: DeleteOptions = {}): Promise<unknown> {
-    const { runtime, meta, flags } = stateOf(this);
-    return runtime.db.transaction(() => deleteDoc(runtime, meta, this.name, { flags, ...options }));
+    return stateOf(this).runtime.db.transaction(() => deleteSelf(this, options));
   }
 
   /** Replaces its values with the stored ones. */
@@ -110,9 +113,14 @@ export class Document extends Stateful {
     return operate(this, () => dbSet(this, ...changeArguments(args)));
   }
 
-  /** A field's value, or `fallback` if it has none. It also reaches a field named like a method, such as `delete`. */
-  get(fieldname: string, fallback: unknown = null): AnyValue {
-    return read(this, fieldname) ?? fallback;
+  /**
+   * A field's value, or `fallback` if it has none. It also reaches a field named like a method, such as `delete`.
+   * For a table, the second argument chooses rows.
+   * @example this.get("items", { qty: [">", 0] }); this.get("items", { filters: { kind: "part" }, limit: 1 });
+   */
+  get(fieldname: string, fallback?: unknown): AnyValue;
+  get(fieldname: string, ...args: unknown[]): AnyValue {
+    return getValue(this, fieldname, args);
   }
 
   /** Sets a field in memory. A list replaces all rows of a table. */
@@ -129,29 +137,17 @@ export class Document extends Stateful {
 
   /** Adds a row to a table, and returns it. */
   append(fieldname: string, values: Values = {}): AnyDocument {
-    const field = tableField(this, fieldname);
-    const rows = read(this, fieldname) as Document[] | null;
-    const row = toRow(this, field, values, (rows?.length ?? 0) + 1);
-    if (rows) rows.push(row);
-    else write(this, fieldname, [row]);
-    return row;
+    return appendRow(this, tableField(this, fieldname), values);
   }
 
   /** Takes a row out of its table, and numbers the others anew. */
   remove(row: Document): void {
-    const field = this.meta.tables.find((table) => rowsOf(this, table).includes(row));
-    if (!field) throw new ValidationError(`${titleOf(this)} does not hold the row ${show(row)}.`);
-    // A new list, so that removing while looping over the rows skips none.
-    setValue(
-      this,
-      field.fieldname,
-      rowsOf(this, field).filter((other) => other !== row),
-    );
+    if (!removeRow(this, row)) throw new ValidationError(`${titleOf(this)} does not hold the row ${show(row)}.`);
   }
 
   /** Its values and rows as plain objects. Unset numbers are 0, and passwords are masked. */
-  as_dict({ no_nulls = false }: { no_nulls?: boolean } = {}): Values {
-    return asDict(this, no_nulls);
+  as_dict(options: { no_nulls?: Switch; no_default_fields?: Switch } = {}): Values {
+    return asDict(this, Boolean(options.no_nulls), Boolean(options.no_default_fields));
   }
 
   /** Whether it has not been written yet. */
@@ -177,14 +173,15 @@ export class Document extends Stateful {
     return getPassword(this, fieldname, raise_exception);
   }
 
-  /** Whether the current user may do that to it. */
-  async has_permission(ptype: PermissionType = "read"): Promise<boolean> {
-    return Boolean(this.flags.ignore_permissions) || hasPermission(stateOf(this).runtime, this, ptype);
+  /** Whether a user, by default the current one, may do that to it. Every operation obeys a controller's override. */
+  async has_permission(ptype: PermissionType = "read", options: { user?: string } = {}): Promise<boolean> {
+    checkOptions("has_permission", options, ["user"]);
+    return Boolean(this.flags.ignore_permissions) || hasPermission(stateOf(this).runtime, this, ptype, options.user);
   }
 
   /** Throws PermissionError unless the current user may do that to it. */
   async check_permission(ptype: PermissionType = "read"): Promise<void> {
-    if (!this.flags.ignore_permissions) await checkPermission(stateOf(this).runtime, this, ptype);
+    if (!this.flags.ignore_permissions && !(await this.has_permission(ptype))) throw refusal(this, ptype);
   }
 
   /** Runs a method of the controller; for a hook, its `doc_events` handlers too. An unknown method does nothing. */
@@ -204,13 +201,4 @@ export class Document extends Stateful {
   }
 }
 
-function tableField({ meta }: Document, fieldname: string): DocField {
-  const field = meta.tables.find((table) => table.fieldname === fieldname);
-  if (field) return field;
-  throw new ValidationError(
-    `${meta.name} has no table ${show(fieldname)}.${suggest(
-      fieldname,
-      meta.tables.map((table) => table.fieldname),
-    )}`,
-  );
-}
+addYielding(Document, helpers);

@@ -27,37 +27,50 @@ export interface Flags extends Values {
   in_insert?: boolean;
   /** True from `on_change` of a delete on. */
   in_delete?: boolean;
-  /** Makes an insert keep the given name, owner and creation time, and move the naming series past that name. */
+  /** Keeps what was valid where the document came from: its name, owner, creation time, Links and fetched values. */
   in_import?: boolean;
 }
 
+/** A switch as Python code writes it. */
+export type Switch = boolean | 0 | 1;
+
 export interface SaveOptions {
-  ignore_permissions?: boolean;
-  ignore_version?: boolean;
+  ignore_permissions?: Switch;
+  ignore_version?: Switch;
 }
 
 export interface InsertOptions {
   /** Use this name, and skip `before_naming` and `autoname`. */
   set_name?: string | number;
-  ignore_permissions?: boolean;
-  ignore_links?: boolean;
-  ignore_mandatory?: boolean;
+  ignore_permissions?: Switch;
+  ignore_links?: Switch;
+  ignore_mandatory?: Switch;
   /** If the name is taken, store nothing and throw nothing. */
-  ignore_if_duplicate?: boolean;
+  ignore_if_duplicate?: Switch;
 }
 
 export interface DeleteOptions {
   /** Delete even if other documents link to it. */
-  force?: boolean;
-  ignore_permissions?: boolean;
+  force?: Switch;
+  ignore_permissions?: Switch;
   /** Default true: a document that is not there is no error. */
-  ignore_missing?: boolean;
+  ignore_missing?: Switch;
   /** Keep no Deleted Document, so that it cannot be restored. */
-  delete_permanently?: boolean;
+  delete_permanently?: Switch;
+  /** Frappe's switch for reloading a DocType from its files. It has no effect. */
+  for_reload?: Switch;
   flags?: Flags;
 }
 
 export interface SetValueOptions {
   /** Default true. */
-  update_modified?: boolean;
+  update_modified?: Switch;
+  /** The time to store as `modified`, instead of now. */
+  modified?: string | Date;
+  /** The user to store as `modified_by`, instead of the current one. */
+  modified_by?: string;
+  /** Frappe's switch for telling the desk. It has no effect. */
+  notify?: Switch;
+  /** It has no effect: the write is committed with its transaction. */
+  commit?: Switch;
 }

@@ -1,4 +1,4 @@
-import { context, type Observer } from "../context.js";
+import { context, type Observer, within } from "../context.js";
 import type { Document } from "../document/document.js";
 import type { Values } from "../document/types.js";
 import { isRecord } from "../utils/text.js";
@@ -52,10 +52,12 @@ async function runHandlers(
       if (listener?.isMethod && listener.value === method) continue;
       const done = tracer?.hook(doc, event, listener ?? "controller", n > (method ? -1 : 0));
       try {
-        let value =
+        // The hook's name follows what it starts, and so reaches the log of a rejection that nobody awaited.
+        let value = within({ hook: `${doc.doctype}.${event}` }, () =>
           !listener || listener.isMethod
             ? (listener?.value ?? (method as AppFunction)).call(doc, ...args)
-            : listener.value(doc, event, ...args);
+            : listener.value(doc, event, ...args),
+        );
         if (isThenable(value)) value = await value;
         result = isPlain(result) && isPlain(value) ? { ...result, ...value } : (value ?? result);
       } catch (error) {

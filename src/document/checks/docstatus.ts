@@ -5,7 +5,8 @@ import { show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { loadDoc } from "../reading/load.js";
 import { read, stateOf, titleOf } from "../state/state.js";
-import { rowsOf } from "../state/values.js";
+import { allRows, rowsOf, toStoredRow } from "../state/values.js";
+import { checkRights } from "./rights.js";
 
 /** What a save does, decided by the docstatus that is stored and the one in memory. */
 export interface Action {
@@ -60,14 +61,21 @@ export function eventsBefore(doc: Document, action: Action): readonly DocEvent[]
   return doc.flags.ignore_validate ? action.before.filter((event) => event === "before_validate") : action.before;
 }
 
-/** The document that a new one amends. It must be cancelled. */
-export async function amendedSource(doc: Document): Promise<Document> {
+/** The document that a new one amends, if it does. It must be cancelled. */
+export async function amendedSource(doc: Document): Promise<Document | undefined> {
   const { runtime, meta } = stateOf(doc);
+  if (!meta.findColumn("amended_from") || !read(doc, "amended_from") || doc.flags.in_import) return undefined;
   const source = await loadDoc(runtime, meta, read(doc, "amended_from"));
+  await checkRights(doc, source, "amend");
   if (source.docstatus === 2) return source;
   throw new ValidationError(
     `${titleOf(source)} cannot be amended: it is ${STATES[source.docstatus]}. Cancel it first.`,
   );
+}
+
+/** Notes the values that hooks have left in a submitted document and its rows. */
+export function settle(doc: Document): void {
+  if (doc.docstatus === 1) for (const each of [doc, ...allRows(doc)]) stateOf(each).settled = toStoredRow(each);
 }
 
 /** Refuses changes to a submitted document, apart from those to `allow_on_submit` fields and tables. */
@@ -78,13 +86,13 @@ export function refuseFrozenChanges(doc: Document, before: Document, action: Act
   };
   const checkFields = (each: Document, stored: Document): void => {
     const { meta, settled } = stateOf(each);
-    meta.columns.forEach((column, n) => {
-      if (!meta.ownColumns.includes(column) || column.field.allow_on_submit) return;
+    for (const column of meta.ownColumns) {
+      if (column.field.allow_on_submit) continue;
       const value = read(each, column.name);
       // What a hook left in memory is not the caller's change, and must not block the cancel.
-      const isFromHook = action.name === "cancel" && settled && column.same(value, settled[n]);
+      const isFromHook = action.name === "cancel" && settled && column.same(value, settled[column.name]);
       if (!column.same(value, read(stored, column.name)) && !isFromHook) refuse(each, column.describe());
-    });
+    }
   };
   checkFields(doc, before);
   for (const field of doc.meta.tables) {

@@ -8,12 +8,13 @@ import {
 import type { Column } from "../../meta/column.js";
 import { type Condition, parseCondition } from "../../meta/conditions.js";
 import type { DocField } from "../../meta/definition.js";
+import type { Meta } from "../../meta/meta.js";
 import { entry } from "../../utils/lists.js";
 import { cstr, isBlank, messageOf, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { validateFormats } from "./formats.js";
 import { read, stateOf, titleOf, write } from "../state/state.js";
-import { isSame } from "../state/values.js";
+import { asDict, isSame } from "../state/values.js";
 
 const MAX_LISTED = 50;
 const conditions = new WeakMap<DocField, Condition>();
@@ -24,6 +25,7 @@ export function validateFields(docs: readonly [Document, ...Document[]]): Promis
   if (!doc.flags.ignore_mandatory) validateMandatory(docs);
   for (const each of docs) {
     syncNamingField(each);
+    fillTitle(each);
     validateTypes(each);
     for (const column of each.meta.ownColumns) validateValue(each, column);
   }
@@ -55,7 +57,7 @@ function validateMandatory(docs: readonly [Document, ...Document[]]): void {
   throw new MandatoryError(`${titleOf(docs[0])} needs ${missing.slice(0, MAX_LISTED).join(", ")}${more}.`);
 }
 
-function isRequired(doc: Document, field: DocField): boolean {
+export function isRequired(doc: Document, field: DocField): boolean {
   const text = field.mandatory_depends_on;
   if (field.reqd || !text) return Boolean(field.reqd);
   let condition: Condition;
@@ -100,23 +102,46 @@ function validateValue(doc: Document, column: Column): void {
 
 /** The field that a document is named by follows its name, which only a rename changes. */
 function syncNamingField(doc: Document): void {
-  const column = doc.meta.autoname.startsWith("field:")
-    ? doc.meta.findColumn(doc.meta.autoname.slice(6).trim())
-    : undefined;
-  if (column && doc.name && !doc.meta.issingle) write(doc, column.name, column.cast(doc.name));
+  const { meta, name } = doc;
+  const fieldname = namingField(meta);
+  if (fieldname && name && !meta.issingle) write(doc, fieldname, meta.column(fieldname).cast(name));
 }
 
-/** Refuses changes to `set_only_once` fields and to what identifies a document. */
-export function validateConstants(doc: Document, before: Document): void {
-  const { meta } = doc;
-  const constants = meta.fields
-    .filter((field) => field.set_only_once && !field.is_virtual)
-    .map((field) => field.fieldname);
-  const changed = ["name", "owner", "creation", ...constants].find((name) => !isSame(doc, before, name));
+/** The field that repeats the name under `field:` naming. A Link is none: it must go on naming its target. */
+export function namingField(meta: Meta): string | undefined {
+  const column = /^field:/i.test(meta.autoname) ? meta.findColumn(meta.autoname.slice(6).trim()) : undefined;
+  return column && meta.ownColumns.includes(column) && !meta.links.includes(column) ? column.name : undefined;
+}
+
+/** A title field's `options` may be a template such as "{colour} / {size}", and so may its default. */
+function fillTitle(doc: Document): void {
+  const { meta, before, isNew } = stateOf(doc);
+  const field = meta.title_field === "title" ? meta.findColumn("title")?.field : undefined;
+  if (!field || (before?.docstatus && !field.allow_on_submit)) return;
+  const isUntitled = isNew && [null, "", field.default].includes(read(doc, "title") as string);
+  const template = [field.options, isUntitled && field.default].find((text) => text && /\{\w+\}/.test(text));
+  if (!template) return;
+  const values = asDict(doc, false);
+  const title = template.replace(/\{(\w+)\}/g, (slot, name: string) => (name in values ? cstr(values[name]) : slot));
+  write(doc, "title", title);
+}
+
+/** Refuses changes to what identifies a document, and to `set_only_once` fields: its own, and those of its rows. */
+export function validateConstants(doc: Document, before: Document, rows: readonly Document[]): void {
   // A Single that was never saved, or a virtual document without timestamps, has nothing to hold on to.
-  if (!changed || (!meta.hasTable && !before.creation)) return;
-  const advice = changed === "name" ? " Use frappe.rename_doc." : "";
-  throw new CannotChangeConstantError(
-    `${titleOf(before)}: ${meta.get_label(changed)} (${changed}) cannot be changed once it is saved.${advice}`,
-  );
+  if (!doc.meta.hasTable && !before.creation) return;
+  for (const each of [doc, ...rows]) {
+    const stored = stateOf(each).before;
+    const constants = each.meta.fields.filter((field) => field.set_only_once && !field.is_virtual);
+    const names = [
+      ...(each === doc ? ["name", "owner", "creation"] : []),
+      ...constants.map((field) => field.fieldname),
+    ];
+    const changed = stored && names.find((name) => !isSame(each, stored, name));
+    if (!changed) continue;
+    const advice = changed === "name" ? " Use frappe.rename_doc." : "";
+    throw new CannotChangeConstantError(
+      `${titleOf(stored)}: ${each.meta.get_label(changed)} (${changed}) cannot be changed once it is saved.${advice}`,
+    );
+  }
 }

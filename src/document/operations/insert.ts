@@ -1,71 +1,86 @@
-import { currentUser } from "../../context.js";
+import { context, currentUser } from "../../context.js";
 import { assignName } from "../../naming/assign.js";
-import { isRestricted } from "../../permissions/check.js";
-import { checkOptions } from "../../utils/options.js";
+import { checkLinkRights } from "../../permissions/check.js";
+import { keywords } from "../../utils/options.js";
+import { actionOf, amendedSource, eventsBefore, settle } from "../checks/docstatus.js";
+import { LinkCheck } from "../checks/links.js";
+import { joinParent } from "../checks/parent.js";
+import { guardLevels } from "../checks/permlevel.js";
+import { checkCreate, checkRights } from "../checks/rights.js";
+import { validateFields } from "../checks/validate.js";
+import type { Document } from "../document.js";
+import { saveVersion } from "../records/versions.js";
 import { Children } from "../state/children.js";
 import { applyDefaults, applyUserDefaults } from "../state/defaults.js";
-import { actionOf, amendedSource, eventsBefore } from "../checks/docstatus.js";
-import type { Document } from "../document.js";
-import { LinkCheck } from "../checks/links.js";
-import { startValidating } from "./operation.js";
-import { checkRights, guardLevels } from "../checks/permlevel.js";
-import { fire, read, stateOf } from "../state/state.js";
-import { store } from "./store.js";
+import { traceNearMisses } from "../state/slips.js";
+import { fire, stateOf } from "../state/state.js";
+import { catchUp, Stored } from "../state/stored.js";
+import { allRows, castValues } from "../state/values.js";
 import type { InsertOptions } from "../types.js";
-import { validateFields } from "../checks/validate.js";
-import { castValues } from "../state/values.js";
-import { saveVersion } from "../records/versions.js";
+import { checkWritable } from "./direct.js";
+import { startValidating } from "./operation.js";
+import { store } from "./store.js";
 
 const FLAG_OPTIONS = ["ignore_permissions", "ignore_links", "ignore_mandatory"] as const;
 
 export async function insert(doc: Document, options: InsertOptions): Promise<void> {
   const state = stateOf(doc);
   const { runtime, meta } = state;
-  const links = new LinkCheck(doc);
-  const children = meta.tables.length > 0 ? new Children(doc, null) : undefined;
+  const [children, links] = [new Children(doc, null), new LinkCheck(doc)];
   start(doc, options);
   const action = actionOf(doc, 0);
-  const isAmendment = Boolean(meta.findColumn("amended_from") && read(doc, "amended_from") && !doc.flags.in_import);
 
-  if (isRestricted(doc)) await checkRights(doc, "create", action.permission, isAmendment ? "amend" : undefined);
-  const resetGuarded = isRestricted(doc) ? await guardLevels(doc) : undefined;
+  await checkCreate(doc);
+  if (meta.istable) await joinParent(doc);
+  const resetGuarded = await guardLevels(doc);
   await applyUserDefaults(runtime, [doc]);
   applyDefaults(doc);
-  if (children) await children.prepare();
+  await children.prepare();
   resetGuarded?.();
-  if (links.isNeeded) await links.run(true);
-  const source = isAmendment ? await amendedSource(doc) : undefined;
+  await links.run(true);
+  await checkRights(doc, doc, "create", action.permission);
+  const source = await amendedSource(doc);
 
   await fire(doc, "before_insert");
   state.hasGeneratedName = await assignName(runtime, doc, options.set_name); // before_naming, autoname
-  if (children) await children.assignNames();
+  await children.assignNames();
   doc.flags.in_insert = true;
-  try {
-    await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save or before_submit
-    const rows = children ? await children.prepare() : [];
-    if (children) await children.assignNames();
-    castValues(doc);
-    await validateFields([doc, ...rows]);
-    if (links.isNeeded) await links.run(false);
-    await store(doc, rows, children);
+  await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save or before_submit
+  const rows = await children.prepare();
+  await children.assignNames();
+  castValues(doc);
+  await validateFields([doc, ...rows]);
+  await links.run(false);
+  await checkLinkRights(doc);
+  await store(doc);
 
-    await fire(doc, "after_insert", ...action.after); // on_update, after_save, on_submit
-    if (source && meta.track_changes && !doc.flags.ignore_version) await saveVersion(doc, source);
-    await fire(doc, "on_change");
-  } finally {
-    doc.flags.in_insert = false;
-  }
+  await fire(doc, "after_insert", ...action.after); // on_update, after_save, on_submit
+  if (source && meta.track_changes && !doc.flags.ignore_version && (await catchUp(doc))) await saveVersion(doc, source);
+  await fire(doc, "on_change");
+  await catchUp(doc);
+  doc.flags.in_insert = false;
+  settle(doc);
+}
+
+/** The options, also when they are passed by position as in Python. */
+export function insertOptions(args: readonly unknown[]): InsertOptions {
+  return keywords("insert", args, [
+    "ignore_permissions",
+    "ignore_links",
+    "ignore_if_duplicate",
+    "ignore_mandatory",
+    "set_name",
+  ]);
 }
 
 /** Takes the options as flags, and stamps the document. */
 function start(doc: Document, options: InsertOptions): void {
   const state = stateOf(doc);
-  checkOptions("insert", options, [...FLAG_OPTIONS, "set_name", "ignore_if_duplicate"]);
+  checkWritable(state.runtime, doc.meta, [doc]);
   startValidating(doc);
-  for (const flag of FLAG_OPTIONS) if (options[flag] !== undefined) doc.flags[flag] = options[flag];
-  state.isNew = true;
-  state.before = null;
-  state.drawnName = undefined;
+  if (context().tracer) traceNearMisses(doc, allRows(doc));
+  for (const flag of FLAG_OPTIONS) if (options[flag] !== undefined) doc.flags[flag] = Boolean(options[flag]);
+  Object.assign(state, { isNew: true, before: null, drawnName: undefined, stored: new Stored(doc) });
 
   const [now, user, keeps] = [state.runtime.clock.now(), currentUser(), doc.flags.in_import];
   doc.owner = (keeps && doc.owner) || user;

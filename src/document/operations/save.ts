@@ -1,48 +1,53 @@
 import { currentUser } from "../../context.js";
 import { TimestampMismatchError } from "../../errors.js";
-import { isRestricted } from "../../permissions/check.js";
-import { checkOptions } from "../../utils/options.js";
+import { checkLinkRights } from "../../permissions/check.js";
+import { keywords } from "../../utils/options.js";
+import { cstr, isBlank } from "../../utils/text.js";
 import { refuseIfLinked } from "../checks/back-links.js";
-import { Children } from "../state/children.js";
-import { actionOf, eventsBefore, refuseFrozenChanges } from "../checks/docstatus.js";
-import type { Document } from "../document.js";
-import { insert } from "./insert.js";
+import { actionOf, eventsBefore, refuseFrozenChanges, settle } from "../checks/docstatus.js";
 import { LinkCheck } from "../checks/links.js";
-import { loadDoc } from "../reading/load.js";
-import { startValidating } from "./operation.js";
-import { checkRights, guardLevels } from "../checks/permlevel.js";
-import { fire, stateOf, titleOf } from "../state/state.js";
-import { store } from "./store.js";
-import type { DocStatus, SaveOptions } from "../types.js";
+import { followParent } from "../checks/parent.js";
+import { guardLevels } from "../checks/permlevel.js";
+import { checkAmendment, checkRights } from "../checks/rights.js";
 import { validateConstants, validateFields, validateTypes } from "../checks/validate.js";
-import { castValues, isSame } from "../state/values.js";
+import type { Document } from "../document.js";
+import { findDoc, loadValues, missing, storedDoc } from "../reading/load.js";
 import { saveVersion } from "../records/versions.js";
+import { Children, stampRows } from "../state/children.js";
+import { fire, read, stateOf, titleOf, write } from "../state/state.js";
+import { catchUp, Stored } from "../state/stored.js";
+import { allRows, castValues, isSame } from "../state/values.js";
+import type { DocStatus, SaveOptions } from "../types.js";
+import { checkWritable } from "./direct.js";
+import { insert } from "./insert.js";
+import { startValidating } from "./operation.js";
+import { store } from "./store.js";
 
 /** Save, submit, cancel and the update of a submitted document: one path, with the hooks of its action. */
 export async function save(doc: Document, options: SaveOptions, docstatus?: DocStatus): Promise<void> {
-  const state = stateOf(doc);
-  const { runtime, meta } = state;
-  checkOptions("save", options, ["ignore_permissions", "ignore_version"]);
-  if (options.ignore_permissions !== undefined) doc.flags.ignore_permissions = options.ignore_permissions;
+  const { meta, isNew } = stateOf(doc);
+  if (options.ignore_permissions !== undefined) doc.flags.ignore_permissions = Boolean(options.ignore_permissions);
   if (docstatus !== undefined) doc.docstatus = docstatus;
-  if (state.isNew) return insert(doc, {});
+  if (isNew) return insertUnlessStored(doc);
 
-  startValidating(doc);
-  const before = (state.before = await loadDoc(runtime, meta, doc.name, "update"));
+  const before = await lock(doc);
   const [children, links] = [new Children(doc, before), new LinkCheck(doc)];
-  if (isRestricted(doc)) await checkRights(doc, "write");
+  await checkRights(doc, before, "write");
   stamp(doc, before);
+  if (meta.istable) await followParent(doc, before);
   const action = actionOf(doc, before.docstatus);
   const isCancel = action.name === "cancel";
 
-  if (isRestricted(doc)) await checkRights(doc, action.permission);
-  const resetGuarded = isRestricted(doc) ? await guardLevels(doc) : undefined;
+  await checkRights(doc, before, action.permission);
+  const resetGuarded = await guardLevels(doc);
   castValues(doc);
   await children.prepare();
   resetGuarded?.();
   await children.assignNames();
+  await checkRights(doc, doc, "write", action.permission);
+  await checkAmendment(doc, before);
   if (isCancel) refuseFrozenChanges(doc, before, action);
-  await (isCancel ? links.acceptUnchanged() : links.run(true));
+  else await links.run(true);
 
   await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save, or those of the action
   const rows = await children.prepare();
@@ -50,15 +55,51 @@ export async function save(doc: Document, options: SaveOptions, docstatus?: DocS
   castValues(doc);
   if (isCancel) [doc, ...rows].forEach(validateTypes);
   else await validateFields([doc, ...rows]);
-  validateConstants(doc, before);
+  validateConstants(doc, before, rows);
   if (action.name === "update_after_submit") refuseFrozenChanges(doc, before, action);
   await links.run(false);
-  await store(doc, rows, children);
+  await checkLinkRights(doc);
+  await catchUpToWrite(doc, before);
+  await store(doc);
 
   await fire(doc, ...action.after); // on_update, after_save, or those of the action
   if (isCancel && !doc.flags.ignore_links) await refuseIfLinked(doc, "cancel");
-  if (meta.track_changes && !(options.ignore_version ?? doc.flags.ignore_version)) await saveVersion(doc, before);
+  const isTracked = meta.track_changes && !(options.ignore_version ?? doc.flags.ignore_version);
+  if (isTracked && (await catchUp(doc))) await saveVersion(doc, before);
   await fire(doc, "on_change");
+  await catchUp(doc);
+  settle(doc);
+}
+
+/** The options, also when they are passed by position as in Python. */
+export function saveOptions(args: readonly unknown[]): SaveOptions {
+  return keywords("save", args, ["ignore_permissions", "ignore_version"]);
+}
+
+/** Values with the name of a stored document, but not its `modified`, are a stale copy of it and no new one. */
+async function insertUnlessStored(doc: Document): Promise<void> {
+  const { runtime, meta, given, isValidating } = stateOf(doc);
+  const isCopy = meta.hasTable && !isValidating && !isBlank(given?.name) && !given?.__islocal && !isBlank(doc.name);
+  const stored = isCopy && (await findDoc(runtime, meta, doc.name));
+  if (!stored) return insert(doc, {});
+  await checkRights(doc, stored, "write");
+  throw new TimestampMismatchError(
+    `${titleOf(stored)} is stored already, and this object was not loaded from it. ` +
+      "To change it, load it with frappe.get_doc(doctype, name); to make another, call insert.",
+  );
+}
+
+/** Locks the stored document, and returns it. */
+async function lock(doc: Document): Promise<Document> {
+  const state = stateOf(doc);
+  const { runtime, meta } = state;
+  checkWritable(runtime, meta, [doc]);
+  startValidating(doc);
+  await catchUp(doc); // If this save comes from the hooks of another.
+  const values = await loadValues(runtime, meta, doc.name, "update");
+  if (!values) throw missing(meta, doc.name);
+  state.stored = new Stored(doc, values);
+  return (state.before = storedDoc(runtime, meta, values));
 }
 
 /** Refuses a stale copy, and moves `modified` on. */
@@ -71,9 +112,23 @@ function stamp(doc: Document, before: Document): void {
     );
   }
   doc.name = before.name;
+  // Frappe's desk changes these without moving `modified`.
+  for (const { name } of meta.deskColumns) write(doc, name, read(before, name));
   doc.modified = runtime.clock.after(before.modified);
   doc.modified_by = currentUser();
   const isFirstSave = !before.creation && !meta.hasTable;
   doc.owner ??= isFirstSave ? doc.modified_by : before.owner;
   doc.creation ??= isFirstSave ? doc.modified : before.creation;
+}
+
+/** The hooks before the write may have stored this document themselves, through another copy. The write comes later. */
+async function catchUpToWrite(doc: Document, before: Document): Promise<void> {
+  const state = stateOf(doc);
+  if (!(await catchUp(doc))) throw missing(doc.meta, doc.name);
+  const { modified = null, docstatus } = state.stored?.values ?? {};
+  const wasSaved = modified !== before.modified;
+  if (wasSaved && docstatus !== before.docstatus)
+    throw new TimestampMismatchError(`${titleOf(doc)} was submitted or cancelled by a hook of this very save.`);
+  if (wasSaved || doc.modified === modified) doc.modified = state.runtime.clock.after(cstr(modified));
+  stampRows(doc, allRows(doc));
 }

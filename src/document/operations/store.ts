@@ -1,43 +1,70 @@
-import { violatedColumn } from "../../db/connection/driver.js";
+import { type Row, violatedColumn } from "../../db/connection/driver.js";
 import { deleteChildRows, insertRows, updateRows } from "../../db/storage/rows.js";
 import { writeSingle } from "../../db/storage/singles.js";
-import { changedColumns, type Children } from "../state/children.js";
 import type { Document } from "../document.js";
-import { storePasswords } from "../state/passwords.js";
-import { stateOf, titleOf } from "../state/state.js";
-import { toStoredRow } from "../state/values.js";
 import { writeVirtual } from "../reading/virtual.js";
+import { stateOf, titleOf } from "../state/state.js";
+import { Stored } from "../state/stored.js";
+import type { Values } from "../types.js";
+import { checkWritable, touchParents } from "./direct.js";
+import { changedColumns, settleValues, storeRows } from "./store-rows.js";
 
-/** Writes a checked document and its rows: as new if it has no stored self. */
-export async function store(doc: Document, rows: readonly Document[], children?: Children): Promise<void> {
+/** For the error that a name is taken, the document whose own write it was. */
+const refused = new WeakMap<object, Document>();
+
+/** Makes storage hold a checked document and its rows, by writing how they differ from `state.stored`. */
+export async function store(doc: Document): Promise<void> {
   const state = stateOf(doc);
-  const { runtime, meta, before } = state;
-  const { db } = runtime;
+  const { runtime, meta } = state;
+  const old = state.stored as Stored;
   if (meta.is_virtual) {
-    await writeVirtual(doc, before ? "db_update" : "db_insert");
+    await writeVirtual(doc, old.values ? "db_update" : "db_insert");
   } else {
-    for (const each of [doc, ...rows])
-      if (each.meta.passwords.length > 0) await storePasswords(each, Boolean(doc.flags.in_import));
-    const row = toStoredRow(doc);
-    if (meta.issingle) {
-      if (!before) await deleteChildRows(db, meta, [doc.name]);
-      await writeSingle(db, meta, row);
-    } else if (before) {
-      // Keyed fields are always written, which gives a row that was loaded by SQL its key.
-      const keyed = Object.fromEntries(meta.keyed.map(({ name }) => [name, row[name] ?? null]));
-      await updateRows(db, meta, [doc.name], { ...changedColumns(doc), ...keyed, modified: doc.modified });
-    } else {
-      try {
-        await insertRows(db, meta, [row]);
-      } catch (error) {
-        const isGenerated = state.hasGeneratedName || doc.name === state.drawnName;
-        if (isGenerated && violatedColumn(error) === "name")
-          db.conflict(`${titleOf(doc)}: the name ${doc.name} was taken meanwhile.`);
-        throw error;
-      }
-    }
-    if (children) await children.write(rows);
+    // Hooks may have stored rows for a document that was not there yet.
+    const isComplete = meta.tables.length === 0 || old.isCurrent;
+    if (meta.issingle && !old.values) await deleteChildRows(runtime.db, meta, [doc.name]);
+    const values: Values = await storeOwn(doc, old.values);
+    if (meta.tables.length > 0) Object.assign(values, await storeRows(doc, old));
+    state.stored = new Stored(doc, values, isComplete);
   }
-  state.isNew = false;
-  state.isValidating = false;
+  state.isNew = state.isValidating = false;
+  state.given = undefined;
+}
+
+/** Writes a document without its rows: as new unless there are `stored` values. Returns what is stored now. */
+export async function storeOwn(doc: Document, stored?: Row): Promise<Row> {
+  const { runtime, meta, parent } = stateOf(doc);
+  const { db } = runtime;
+  const places = stored ? [stored, doc] : [doc];
+  checkWritable(runtime, meta, places);
+  const row = await settleValues(doc, stored, Boolean(doc.flags.in_import));
+  if (meta.issingle) await writeSingle(db, meta, row);
+  else if (!stored) await insertOwn(doc, row);
+  else {
+    // Keyed fields are always written, which gives a row that was loaded by SQL its key.
+    const keyed = Object.fromEntries(meta.keyed.map(({ name }) => [name, row[name] ?? null]));
+    await updateRows(db, meta, [doc.name], { ...changedColumns(row, stored), ...keyed, modified: doc.modified });
+  }
+  if (meta.istable) await touchParents(runtime, meta, places, parent);
+  return row;
+}
+
+async function insertOwn(doc: Document, row: Row): Promise<void> {
+  const { runtime, meta, hasGeneratedName, drawnName } = stateOf(doc);
+  try {
+    await insertRows(runtime.db, meta, [row]);
+  } catch (error) {
+    if (violatedColumn(error) !== "name") throw error;
+    if (hasGeneratedName || doc.name === drawnName)
+      runtime.db.conflict(`${titleOf(doc)}: the name ${doc.name} was taken meanwhile.`);
+    refused.set(error as Error, doc);
+    throw error;
+  }
+}
+
+/** `ignore_if_duplicate`: passes over the document's own name being taken, and over no error of its hooks. */
+export function unlessDuplicate<Doc extends Document>(doc: Doc, insert: () => Promise<Doc>): Promise<Doc> {
+  return stateOf(doc).runtime.db.transaction(() =>
+    insert().catch((error: Error) => (refused.get(error) === doc ? doc : Promise.reject(error))),
+  );
 }

@@ -8,9 +8,9 @@ import { chunks } from "../../utils/lists.js";
 import { cstr, nameKey, show } from "../../utils/text.js";
 import { defaultOf } from "../state/defaults.js";
 import type { Document } from "../document.js";
-import { read, stateOf, write } from "../state/state.js";
+import { stateOf, write } from "../state/state.js";
 import type { Values } from "../types.js";
-import { allRows, buildDoc, ownValues, rowsOf } from "../state/values.js";
+import { blankDoc, buildDoc, ownValues, setRows } from "../state/values.js";
 import { listVirtual } from "./virtual.js";
 
 export function missing(meta: Meta, name: unknown): DoesNotExistError {
@@ -28,15 +28,18 @@ export async function loadValues(
   if (name === undefined && !meta.issingle) throw new DataError(`Cannot load a ${meta.name}: its name is undefined.`);
   if (name === null && !meta.issingle) return undefined;
   if (meta.is_virtual) return loadVirtual(runtime, meta, name);
-  if (typeof name === "object" && !meta.issingle) {
-    const [first] = await selectRows(db, meta, { filters: name, limit: 1 });
-    return first && loadValues(runtime, meta, first.name, lock);
-  }
-  const values: Values | undefined = meta.issingle
-    ? await singleValues(runtime, meta, lock)
-    : await loadRow(db, meta, name, lock);
-  if (values && meta.tables.length > 0) await addRows(runtime, meta, [values]);
-  return values;
+  const isByFilters = typeof name === "object" && !meta.issingle;
+  const load = async (): Promise<Values | undefined> => {
+    // The lock is taken with the filters, so that a document which stopped matching during the wait is passed over.
+    const [found] = isByFilters ? await selectRows(db, meta, { filters: name, limit: 1, lock }) : [{ name }];
+    const values = meta.issingle
+      ? await singleValues(runtime, meta, lock)
+      : found && (await loadRow(db, meta, found.name, lock));
+    if (values && meta.tables.length > 0) await addRows(runtime, meta, [values]);
+    return values;
+  };
+  const isLocked = lock && db.scope;
+  return !isLocked && (isByFilters || meta.tables.length > 0) ? db.snapshot(load) : load();
 }
 
 /** Stored documents by the names that were asked for, in that order, with one query for each table. */
@@ -101,8 +104,21 @@ async function loadVirtual(runtime: Runtime, meta: Meta, given: unknown): Promis
 
 /** The document of values that came from storage. */
 export function storedDoc(runtime: Runtime, meta: Meta, values: Values): Document {
-  const doc = buildDoc(runtime, meta, values);
-  for (const each of [doc, ...allRows(doc)]) stateOf(each).isNew = false;
+  return fillStored(blankDoc(runtime, meta), values);
+}
+
+export function fillStored(doc: Document, values: Values): Document {
+  const { runtime, meta } = stateOf(doc);
+  stateOf(doc).isNew = false;
+  for (const key in values) if (values[key] !== undefined && key !== "doctype") write(doc, key, values[key]);
+  for (const field of meta.tables) {
+    const rows: Values[] = values[field.fieldname] ?? [];
+    setRows(
+      doc,
+      field,
+      rows.map((row) => storedDoc(runtime, meta.child(field), row)),
+    );
+  }
   return doc;
 }
 
@@ -128,18 +144,4 @@ export function cachedValues(runtime: Runtime, meta: Meta, name: unknown): Promi
   if (meta.is_virtual || (!meta.issingle && typeof name !== "string" && typeof name !== "number")) return load();
   const doctypes = [meta, ...meta.children].map((each) => each.name);
   return runtime.db.cache.get(`doc:${meta.name}:${meta.issingle ? "" : nameKey(name)}`, doctypes, load);
-}
-
-export async function reload(doc: Document): Promise<void> {
-  const state = stateOf(doc);
-  if (!doc.name) throw new DoesNotExistError(`This ${doc.doctype} is not stored yet, so it cannot be reloaded.`);
-  const stored = await loadDoc(state.runtime, state.meta, cstr(doc.name));
-  for (const { name } of state.meta.columns) write(doc, name, read(stored, name));
-  for (const field of state.meta.tables) {
-    const rows = rowsOf(stored, field);
-    for (const row of rows) stateOf(row).parent = doc;
-    write(doc, field.fieldname, rows);
-  }
-  state.isNew = false;
-  state.settled = undefined;
 }

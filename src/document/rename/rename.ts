@@ -4,14 +4,17 @@ import { deleteRows, loadChildRows, updateRows } from "../../db/storage/rows.js"
 import { DataError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { validateName } from "../../naming/assign.js";
-import { checkPermission } from "../../permissions/check.js";
+import { reserveNames } from "../../naming/series.js";
 import type { Runtime } from "../../site/runtime.js";
 import { checkOptions } from "../../utils/options.js";
 import { cstr, nameKey, show } from "../../utils/text.js";
+import { namingField } from "../checks/validate.js";
+import { checkRights } from "../checks/rights.js";
+import { checkWritable, touchParents } from "../operations/direct.js";
 import { deleteDoc } from "../operations/delete.js";
 import type { Document } from "../document.js";
 import { findDoc, loadDoc } from "../reading/load.js";
-import { afterRename, beforeRename, moveNames, namingField, refuseTaken } from "./steps.js";
+import { afterRename, beforeRename, moveNames, refuseTaken } from "./steps.js";
 import { stateOf, titleOf } from "../state/state.js";
 
 export interface RenameOptions {
@@ -34,6 +37,7 @@ export async function renameDoc(
   checkOptions("rename_doc", options, ["merge", "force", "ignore_permissions"]);
   refuseFixedName(meta, old);
   const doc = await loadDoc(runtime, meta, old, "update");
+  checkWritable(runtime, meta, [doc]);
   doc.flags.ignore_permissions = options.ignore_permissions;
   await doc.check_permission("write");
   if (!meta.allow_rename && !options.force && !options.ignore_permissions) {
@@ -41,7 +45,10 @@ export async function renameDoc(
   }
   // The target of a merge exists, under a name that may be older than today's rules.
   const to = options.merge && typeof wanted === "string" ? wanted : cstr(validateName(meta, wanted));
-  return (await (options.merge ? merge(doc, to) : rename(doc, to))).name;
+  await touchParents(runtime, meta, [doc]);
+  const { name } = await (options.merge ? merge(doc, to) : rename(doc, to));
+  await reserveNames(runtime, meta, [cstr(old), cstr(name)]);
+  return name;
 }
 
 async function rename(doc: Document, to: string): Promise<Document> {
@@ -57,11 +64,10 @@ async function rename(doc: Document, to: string): Promise<Document> {
 
 async function merge(doc: Document, to: string): Promise<Document> {
   const { runtime, meta } = stateOf(doc);
-  const { ignore_permissions } = doc.flags;
   await doc.check_permission("delete");
   const chosen = await beforeRename(doc, to, true);
   const target = await lockTarget(doc, chosen.to);
-  if (!ignore_permissions) await checkPermission(runtime, target, "write");
+  await checkRights(doc, target, "write");
   const move = { from: chosen.from, to: cstr(target.name) };
   await moveNames(runtime, meta, [move], true);
   await handOverKeys(runtime.db, meta, move);

@@ -1,15 +1,16 @@
 import { findHolders, type LinkCounts, type Move, moveReferences } from "./rewrite.js";
 import { referencesTo } from "./references.js";
-import type { Scope } from "../../db/transaction/scope.js";
-import { TransactionError, ValidationError } from "../../errors.js";
+import { ValidationError } from "../../errors.js";
 import { dispatch } from "../../hooks/dispatch.js";
 import type { Meta } from "../../meta/meta.js";
 import { validateName } from "../../naming/assign.js";
 import type { Runtime } from "../../site/runtime.js";
 import { cstr, isRecord, nameKey, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
-import { beingWritten, savingIn } from "../operations/operation.js";
-import { read, stateOf, titleOf, write } from "../state/state.js";
+import { namingField } from "../checks/validate.js";
+import { inFlight, refuseBeforeWrite } from "../operations/operation.js";
+import { assign } from "../state/memory.js";
+import { read, stateOf } from "../state/state.js";
 import { allRows } from "../state/values.js";
 
 // The steps that one rename, a merge and a batch of the ID migration have in common.
@@ -18,11 +19,7 @@ import { allRows } from "../state/values.js";
 export async function beforeRename(doc: Document, to: string, merge: boolean): Promise<Move> {
   const { runtime, meta } = stateOf(doc);
   const from = cstr(doc.name);
-  if (beingWritten(runtime, meta, from).some((other) => stateOf(other).isValidating)) {
-    throw new TransactionError(
-      `${titleOf(doc)} is renamed from a hook that runs before its own write. Rename it in on_update instead.`,
-    );
-  }
+  refuseBeforeWrite(runtime, meta, from, "renamed", "Rename it in on_update instead.");
   const result = await dispatch(runtime.hooks, doc, ["before_rename"], [from, to, merge]);
   const chosen = isRecord(result) ? result.new : result;
   return { from, to: chosen && typeof chosen === "string" ? cstr(validateName(meta, chosen)) : to };
@@ -66,16 +63,12 @@ export async function moveNames(
 
 /** A save whose hook renames has checked its links already, and would go on to store the old names. */
 function followInMemory(runtime: Runtime, meta: Meta, moves: readonly Move[], merge: boolean): void {
-  const scope = runtime.db.scope as Scope;
-  const roots = savingIn(scope.transaction).flatMap((doc) => [doc, stateOf(doc).before ?? []].flat());
+  const roots = inFlight(runtime).flatMap((doc) => [doc, stateOf(doc).before ?? []].flat());
   const newNames = new Map(moves.map(({ from, to }) => [nameKey(from), to]));
   for (const doc of roots.flatMap((root) => [root, ...allRows(root)])) {
     for (const fieldname of [...linkFields(doc, meta), ...(merge ? [] : ownFields(doc, meta))]) {
-      const old = read(doc, fieldname);
-      const to = newNames.get(nameKey(old));
-      if (to === undefined) continue;
-      write(doc, fieldname, doc.meta.column(fieldname).cast(to));
-      scope.undo.push(() => write(doc, fieldname, old));
+      const to = newNames.get(nameKey(read(doc, fieldname)));
+      if (to !== undefined) assign(doc, { [fieldname]: doc.meta.column(fieldname).cast(to) });
     }
   }
 }
@@ -91,10 +84,4 @@ function linkFields(doc: Document, target: Meta): string[] {
 function ownFields(doc: Document, target: Meta): string[] {
   if (doc.meta === target) return ["name", namingField(target) ?? []].flat();
   return doc.meta.istable && read(doc, "parenttype") === target.name ? ["parent"] : [];
-}
-
-/** The field that repeats the name under `field:` naming. A Link is none: it must go on naming its target. */
-export function namingField(meta: Meta): string | undefined {
-  const column = /^field:/i.test(meta.autoname) ? meta.findColumn(meta.autoname.slice(6).trim()) : undefined;
-  return column && meta.ownColumns.includes(column) && !meta.links.includes(column) ? column.name : undefined;
 }

@@ -1,3 +1,4 @@
+import type { Row } from "../../db/connection/driver.js";
 import { loadSecret, writeSecret } from "../../db/storage/secrets.js";
 import { ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
@@ -23,10 +24,10 @@ export async function storePassword(
 }
 
 /** Moves the new passwords of a document or row to `__Auth`. A mask in a field means that it is unchanged. */
-export async function storePasswords(doc: Document, isImport: boolean): Promise<void> {
-  const { runtime, meta, before } = stateOf(doc);
+export async function storePasswords(doc: Document, storedValues: Row | undefined, isImport: boolean): Promise<void> {
+  const { runtime, meta } = stateOf(doc);
   for (const { name } of meta.is_virtual ? [] : meta.passwords) {
-    const [value, stored] = [read(doc, name), before && read(before, name)];
+    const [value, stored] = [read(doc, name), storedValues?.[name]];
     if (isMask(value) && (isMask(stored) || isImport)) write(doc, name, stored ?? value);
     else if (value || stored) write(doc, name, await storePassword(runtime, meta, doc.name, name, value));
   }

@@ -9,6 +9,7 @@ import type { Runtime } from "../../site/runtime.js";
 import { entry } from "../../utils/lists.js";
 import type { Document } from "../document.js";
 import type { Flags, Values } from "../types.js";
+import type { Stored } from "./stored.js";
 
 /** What the framework knows about a document, kept apart from its fields. */
 export class State {
@@ -16,6 +17,10 @@ export class State {
   flags: Flags = {};
   /** The stored document at the start of the latest save. */
   before: Document | null = null;
+  /** What storage holds of it, while an insert or save is at work. */
+  stored?: Stored;
+  /** The values that it was built from, unless it was loaded. */
+  given?: Values;
   /** For a child row, the document that holds it. */
   parent?: Document;
   /** Whether a save is between its start and its write. */
@@ -27,7 +32,7 @@ export class State {
   /** Links that `new_doc` filled with a fixed default, which a default of the user still overrules. */
   defaulted?: readonly string[];
   /** The values of a submitted document as its hooks left them, stored or not. */
-  settled?: readonly unknown[];
+  settled?: Values;
   /** Makes saves of one object from outside any transaction take turns. */
   gate?: Turnstile;
   /** Values whose names are also members of the class. */
@@ -77,6 +82,16 @@ export function construct(runtime: Runtime, meta: Meta): Document {
   }
 }
 
+const yielding = new Set<unknown>();
+
+/** Gives a class methods that yield to a field, or to a controller's member, of the same name. */
+export function addYielding(Class: DocumentClass, methods: object): void {
+  for (const [name, value] of Object.entries(methods)) {
+    yielding.add(value);
+    Object.defineProperty(Class.prototype, name, { value, writable: true, configurable: true });
+  }
+}
+
 const members = new WeakMap<DocumentClass, ReadonlySet<string>>();
 
 /** The names that a field cannot take as a property. A controller's own accessor is not one: it is the field. */
@@ -84,7 +99,7 @@ export function membersOf(Class: DocumentClass): ReadonlySet<string> {
   const names = new Set(["then", "flags", "meta", "__proto__"]);
   for (let prototype = Class.prototype; prototype; prototype = Object.getPrototypeOf(prototype)) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
-      if (typeof value === "function") names.add(name);
+      if (typeof value === "function" && !yielding.has(value)) names.add(name);
     }
   }
   return names;
@@ -92,10 +107,10 @@ export function membersOf(Class: DocumentClass): ReadonlySet<string> {
 
 export function read(doc: Document, fieldname: string): unknown {
   const value: unknown = (doc as Values)[fieldname];
-  // Most values are of these kinds and no member is, which spares an insert a hundred lookups.
   if (value === null || typeof value === "string" || typeof value === "number") return value;
   const { members, shadowed } = stateOf(doc);
-  return members.has(fieldname) ? shadowed?.get(fieldname) : value;
+  if (members.has(fieldname)) return shadowed?.get(fieldname);
+  return yielding.has(value) ? undefined : value;
 }
 
 export function write(doc: Document, fieldname: string, value: unknown): void {
