@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { DuplicateEntryError, frappe, LinkValidationError, MandatoryError } from "frappino";
+import { CUSTOMER, next_party_id, reserve_party_id } from "frappino/custom-naming";
 import { trace } from "frappino/testing";
 import { insert, names, onEachDatabase, useSite } from "../support/site.js";
 
@@ -57,6 +58,44 @@ onEachDatabase("Customer and Supplier IDs", (database) => {
   it("goes on behind a given ID, even once that is deleted", async () => {
     await (await customer("Spar Old", "ABC Ltd", { set_name: "SPAABC005" })).delete();
     expect(await id("Spade Works", "ABC Ltd")).to.equal("SPAABC006");
+  });
+
+  it("never gives an ID that a rename brought or took away", async () => {
+    await frappe.rename_doc("Customer", await id("Metro"), "SPAABC004");
+    await frappe.db.sql("INSERT INTO tabCustomer (name, customer_name) VALUES ('SPAABC009', 'By SQL')");
+    expect(await id("Spar A", "ABC Ltd")).to.equal("SPAABC005");
+    await frappe.rename_doc("Customer", "SPAABC009", "Plain");
+    expect(await id("Spar B", "ABC Ltd")).to.equal("SPAABC010");
+  });
+
+  it("never gives the ID of a row that SQL inserted, once it is deleted or merged", async () => {
+    const ways = [
+      (name) => frappe.delete_doc("Customer", name),
+      (name) => frappe.db.delete("Customer", { name }),
+      (name) => frappe.rename_doc("Customer", name, "METCO001", { merge: true }),
+    ];
+    await customer("Metro");
+    for (const [n, remove] of ways.entries()) {
+      await frappe.db.sql("INSERT INTO tabCustomer (name, customer_name) VALUES (?, 'Renamed')", [`SPAABC0${n}5`]);
+      await remove(`SPAABC0${n}5`);
+      expect(await id(`Spar ${n}`, "ABC Ltd")).to.equal(`SPAABC0${n}6`);
+    }
+  });
+
+  it("keeps that promise for an app's own party, in a process that has drawn no ID yet", async () => {
+    const autoname = async (doc) => void (doc.name = await next_party_id(doc, { series: "IT", field: "item_name" }));
+    const reopen = () => fixture.reopen({ hooks: { doc_events: { Item: { autoname } } } });
+    const item = (options) => insert("Item", { item_code: "x", item_name: "Bolt" }, options);
+    await reopen();
+    await (await item({ set_name: "BOLCO041" })).delete();
+    await reopen();
+    expect((await item()).name).to.equal("BOLCO042");
+  });
+
+  it("moves the counter at once for reserve_party_id", async () => {
+    await frappe.db.sql("INSERT INTO tabCustomer (name, customer_name) VALUES ('SPAABC007', 'Spar')");
+    await reserve_party_id(await frappe.get_doc("Customer", "SPAABC007"), CUSTOMER);
+    expect(await id("Spade", "ABC Ltd")).to.equal("SPAABC008");
   });
 
   it("passes IDs loaded by SQL, comparing them as numbers", async () => {
