@@ -73,7 +73,9 @@ describeShop("Frappe's cache", (shop) => {
     it("loses all that an ID migration touches", async () => {
       await run_migration({ doctype: "Customer", yes: true });
       const left = KEYS.length - (await gone()).length;
-      expect(await gone()).to.not.include.members(["Item::TEA-R"]).and.not.include.members(["roles"]);
+      expect(await gone())
+        .to.not.include.members(["Item::TEA-R"])
+        .and.not.include.members(["roles"]);
       expect(left).to.equal(3);
     });
   });

@@ -47,8 +47,7 @@ export function describeShop(title, define) {
       },
     };
     const rowsOf = (table) => shop.python("SELECT * FROM ??", [table]);
-    const checksums = async (tables) =>
-      (await shop.python("CHECKSUM TABLE ??", [tables])).map((row) => row.Checksum);
+    const checksums = async (tables) => (await shop.python("CHECKSUM TABLE ??", [tables])).map((row) => row.Checksum);
     const tableNames = async () =>
       (await shop.python("SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")).map((row) => Object.values(row)[0]);
     async function changedTables() {

@@ -60,7 +60,9 @@ describeShop("Opening a Frappe site", (shop) => {
 
   it("opens in spite of what upgrades leave behind, and warns of what it leaves out", async () => {
     await setter("Item", "long_gone", "reqd", "1");
-    await shop.python("UPDATE tabDocField SET fieldtype = 'Hologram' WHERE parent = 'Item' AND fieldname = 'description'");
+    await shop.python(
+      "UPDATE tabDocField SET fieldtype = 'Hologram' WHERE parent = 'Item' AND fieldname = 'description'",
+    );
     await shop.python("INSERT INTO tabDocType (name) VALUES ('Unbuilt')");
     await shop.python(
       "INSERT INTO tabDocField (name, parent, fieldname, fieldtype, options) VALUES ('x', 'Unbuilt', 'customer', 'Link', 'Customer')",

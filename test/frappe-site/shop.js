@@ -47,7 +47,8 @@ export function benchFor(url, config = {}) {
 
 /** The columns and indexes of all tables but frappino's own, a line each. */
 export async function schemaOf(connection) {
-  const theirs = "table_schema = database() AND (table_name NOT REGEXP BINARY '^__[A-Z]' OR table_name IN ('__Auth', '__UserSettings'))";
+  const theirs =
+    "table_schema = database() AND (table_name NOT REGEXP BINARY '^__[A-Z]' OR table_name IN ('__Auth', '__UserSettings'))";
   const [[columns, indexes]] = await connection.query(
     `SELECT table_name, column_name, column_type, is_nullable, column_default FROM information_schema.columns WHERE ${theirs};
      SELECT table_name, index_name, column_name, non_unique FROM information_schema.statistics WHERE ${theirs}`,

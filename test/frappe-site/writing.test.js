@@ -89,7 +89,11 @@ describeShop("Writing to a Frappe site", (shop) => {
     const rule = { name: "r", document_type: "Site Visit", prefix: "G-.outcome.-", prefix_digits: 3, counter: 4 };
     const condition = { parent: "r", parenttype: "Document Naming Rule", field: "outcome", condition: "=" };
     await shop.python("INSERT INTO `tabDocument Naming Rule` SET ?", rule);
-    await shop.python("INSERT INTO `tabDocument Naming Rule Condition` SET ?", { ...condition, name: "c", value: "Good" });
+    await shop.python("INSERT INTO `tabDocument Naming Rule Condition` SET ?", {
+      ...condition,
+      name: "c",
+      value: "Good",
+    });
     const visit = async (outcome) => (await insert("Site Visit", { customer: CAFE, outcome })).name;
     expect([await visit("Good"), await visit(""), await visit("Good")]).to.deep.equal([
       "G-Good-005",
@@ -102,7 +106,9 @@ describeShop("Writing to a Frappe site", (shop) => {
     await expect(frappe.delete_doc("Customer", CAFE)).to.be.rejectedWith(LinkExistsError);
     await frappe.delete_doc("Customer", CAFE, { force: true });
     const changes = await shop.changes();
-    const removed = Object.entries(changes).flatMap(([table, { removed }]) => (removed ? [[table, removed.length]] : []));
+    const removed = Object.entries(changes).flatMap(([table, { removed }]) =>
+      removed ? [[table, removed.length]] : [],
+    );
     expect(Object.fromEntries(removed)).to.deep.equal({
       ...{ __Auth: 1, tabComment: 5, tabCustomer: 1, "tabDelivery Window": 2, tabDocShare: 1, tabFile: 1 },
       ...{ "tabTag Link": 2, tabToDo: 1, tabVersion: 2 },
@@ -110,7 +116,10 @@ describeShop("Writing to a Frappe site", (shop) => {
     expect(Object.values(changes.tabCommunication.changed)).to.deep.equal([
       { reference_doctype: ["Customer", null], reference_name: [CAFE, null] },
     ]);
-    expect(changes["tabDeleted Document"].added.map((row) => row.deleted_doctype)).to.have.members(["Customer", "File"]);
+    expect(changes["tabDeleted Document"].added.map((row) => row.deleted_doctype)).to.have.members([
+      "Customer",
+      "File",
+    ]);
   });
 
   it("carries the global search and the assignments through a rename, a merge and a delete", async () => {
@@ -138,6 +147,8 @@ describeShop("Writing to a Frappe site", (shop) => {
     await expect(frappe.delete_doc("User", "Guest", { force: true })).to.be.rejectedWith("Guest");
     await frappe.rename_doc("User", "ben@example.com", "benno@example.com");
     expect(await frappe.db.get_value("User", "benno@example.com", "email")).to.equal("benno@example.com");
-    expect(await values("SELECT user FROM `tabNotification Settings` WHERE name = 'benno@example.com'")).to.have.length(1);
+    expect(await values("SELECT user FROM `tabNotification Settings` WHERE name = 'benno@example.com'")).to.have.length(
+      1,
+    );
   });
 });

@@ -4,7 +4,11 @@ import { doctype, insert, names, onEachDatabase, useSite } from "../support/site
 
 const SLIP = doctype(
   "Slip",
-  { naming_series: ["Select", { options: "S-.#\nP-.pay.-.#" }], desk: "Data", pay: ["Int", { permlevel: 1, default: 7 }] },
+  {
+    naming_series: ["Select", { options: "S-.#\nP-.pay.-.#" }],
+    desk: "Data",
+    pay: ["Int", { permlevel: 1, default: 7 }],
+  },
   { autoname: "naming_series:", permissions: [{ role: "All", read: 1, create: 1 }] },
 );
 const TAG = doctype("Tag", {}, { autoname: "prompt", allow_rename: 1 });
@@ -35,7 +39,10 @@ onEachDatabase("What a name may be", (database) => {
     await insert("User", { email: "ann@x.org" });
     for (const name of ["Administrator", " administrator ", "GUEST", "Ádministrator"]) {
       for (const merge of [false, true])
-        await expect(frappe.rename_doc("User", "ann@x.org", name, { merge })).to.be.rejectedWith(ValidationError, "built-in");
+        await expect(frappe.rename_doc("User", "ann@x.org", name, { merge })).to.be.rejectedWith(
+          ValidationError,
+          "built-in",
+        );
     }
   });
 });

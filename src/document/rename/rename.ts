@@ -7,7 +7,7 @@ import { validateName } from "../../naming/assign.js";
 import { reserveNames } from "../../naming/series.js";
 import type { Runtime } from "../../site/runtime.js";
 import { checkOptions } from "../../utils/options.js";
-import { cstr, nameKey, show } from "../../utils/text.js";
+import { cstr, show } from "../../utils/text.js";
 import { namingField } from "../checks/validate.js";
 import { checkRights } from "../checks/rights.js";
 import { checkWritable, touchParents } from "../operations/direct.js";
@@ -54,6 +54,7 @@ export async function renameDoc(
 async function rename(doc: Document, to: string): Promise<Document> {
   const { runtime, meta } = stateOf(doc);
   const move = await beforeRename(doc, to, false);
+  refuseBuiltInTarget(meta, move);
   await refuseTaken(runtime, meta, [move]);
   await moveNames(runtime, meta, [move], false);
   await setNamingField(runtime, meta, move);
@@ -66,6 +67,7 @@ async function merge(doc: Document, to: string): Promise<Document> {
   const { runtime, meta } = stateOf(doc);
   await doc.check_permission("delete");
   const chosen = await beforeRename(doc, to, true);
+  refuseBuiltInTarget(meta, chosen);
   const target = await lockTarget(doc, chosen.to);
   await checkRights(doc, target, "write");
   const move = { from: chosen.from, to: cstr(target.name) };
@@ -84,9 +86,19 @@ function refuseFixedName(meta: Meta, name: unknown): void {
     throw new ValidationError(`${meta.name} is ${meta.issingle ? "a Single" : "virtual"}, so it cannot be renamed.`);
   }
   if (typeof name === "object") throw new DataError(`${show(name)} is no name of a ${meta.name}.`);
-  if (meta.name === "User" && [ADMINISTRATOR, GUEST].map(nameKey).includes(nameKey(name))) {
-    throw new ValidationError(`The built-in User ${show(name)} cannot be renamed.`);
-  }
+  if (isBuiltInUser(meta, name)) throw new ValidationError(`The built-in User ${show(name)} cannot be renamed.`);
+}
+
+/** Rights go by these two names, so whoever got one would get its rights, or give theirs to everyone. */
+function refuseBuiltInTarget(meta: Meta, { to }: Move): void {
+  if (isBuiltInUser(meta, to)) throw new ValidationError(`No User can take the built-in name ${show(to)}.`);
+}
+
+/** In any spelling that MariaDB takes for the same. */
+function isBuiltInUser(meta: Meta, name: unknown): boolean {
+  const isSame = (builtIn: string): boolean =>
+    builtIn.localeCompare(cstr(name).trim(), "en", { sensitivity: "base" }) === 0;
+  return meta.name === "User" && [ADMINISTRATOR, GUEST].some(isSame);
 }
 
 async function lockTarget(doc: Document, name: string): Promise<Document> {

@@ -1,8 +1,9 @@
+import { DuplicateEntryError, UniqueValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { chunks } from "../../utils/lists.js";
-import { cstr } from "../../utils/text.js";
+import { cstr, show } from "../../utils/text.js";
 import type { Database } from "../../db/database.js";
-import { placeholders, quote } from "../../db/connection/driver.js";
+import { placeholders, quote, violatedColumn } from "../../db/connection/driver.js";
 import { keyColumn, uniqueKey } from "../../db/storage/keys.js";
 import type { Reference } from "./references.js";
 import { loadCollated, loadColumns } from "../../db/storage/rows.js";
@@ -32,12 +33,24 @@ export async function moveReferences(
   const links: LinkCounts = {};
   for (const reference of references) {
     for (const part of chunks(moves, MOVES_PER_STATEMENT)) {
-      const changed = await update(db, reference, part);
+      const changed = await update(db, reference, part).catch((error: unknown) => explain(reference, part, error));
       if (changed > 0 && reference.holder) db.wrote(reference.holder.name);
       if (changed > 0 && reference.link) addCounts(links, { [reference.link]: changed });
     }
   }
   return links;
+}
+
+/** Says a broken unique index in the DocType's terms: a merge can leave two documents with one value of a unique Link. */
+function explain({ holder, link, column }: Reference, moves: readonly Move[], cause: unknown): never {
+  const field = link && violatedColumn(cause) ? holder?.findColumn(column) : undefined;
+  if (!holder || !field) throw cause;
+  const name = moves.length === 1 ? show(moves[0]?.to) : "a new name";
+  const Refusal = cause instanceof DuplicateEntryError ? DuplicateEntryError : UniqueValidationError;
+  throw new Refusal(
+    `${holder.name}: ${field.describe()} must be unique, and two would link to ${name}. Delete or change one of them first.`,
+    { cause },
+  );
 }
 
 async function update(db: Database, reference: Reference, moves: readonly Move[]): Promise<number> {

@@ -57,6 +57,7 @@ export async function moveNames(
 ): Promise<LinkCounts> {
   const references = referencesTo(runtime, meta).filter((reference) => !(merge && reference.isOwn));
   const links = await moveReferences(runtime.db, references, moves);
+  await runtime.foreign?.afterRename(meta, moves, merge, links);
   followInMemory(runtime, meta, moves, merge);
   return links;
 }
