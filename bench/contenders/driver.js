@@ -12,11 +12,10 @@ export function open(url) {
   return url.startsWith("sqlite:") ? openSqlite() : openMariaDB(url);
 }
 
-/** `probe` adds columns to what the counter's statement returns. */
-export async function openMariaDB(url, probe = "") {
+async function openMariaDB(url) {
   const connection = await mysql.createConnection({ uri: url, trace: false });
   await connection.query("SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED");
-  const count = `${COUNT} ON DUPLICATE KEY UPDATE value = CAST(value AS INTEGER) + 1 RETURNING value${probe}`;
+  const count = `${COUNT} ON DUPLICATE KEY UPDATE value = CAST(value AS INTEGER) + 1 RETURNING value`;
   return {
     async insert(name) {
       await connection.query("BEGIN");

@@ -3,11 +3,12 @@ import assert from "node:assert/strict";
 import { frappe } from "frappino";
 import { emptyDatabase, inMemory, SERVERS } from "../support/databases.js";
 import { atMost, note, report, whole } from "../support/report.js";
-import { interleave, median, medianRatio } from "../support/rounds.js";
+import { interleave, median, medianRatio, scaled } from "../support/rounds.js";
 import { prepareOrders, withSite } from "../support/sites.js";
 
-const [MANY, FEW] = [10_000, 1000];
-const ROUNDS = 11;
+const FEW = scaled(1000);
+const MANY = 10 * FEW;
+const ROUNDS = 7;
 
 export async function measure() {
   for (const database of [...SERVERS, inMemory]) {

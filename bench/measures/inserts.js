@@ -2,30 +2,27 @@
 import { startContender } from "../support/contender.js";
 import { inMemory, mariadb, MYSQL_SERVER } from "../support/databases.js";
 import { atLeast, note, report, whole } from "../support/report.js";
-import { interleave, median, medianRatio } from "../support/rounds.js";
+import { interleave, median, medianRatio, scaled } from "../support/rounds.js";
 
 const CONTENDERS = ["frappino", "driver", "typeorm"];
-const WARM_UP = 5000;
+const WARM_UP = scaled(5000);
 const ROUNDS = 31;
 
 export async function measure() {
   if (MYSQL_SERVER) {
-    const [frappino, driver, typeorm, probing] = await race([...CONTENDERS, "probing-driver"], mariadb, 300);
-    report("MariaDB, against the bare driver", medianRatio(frappino, driver), atLeast(0.8));
+    const [frappino, driver, typeorm] = await race(mariadb, scaled(200));
+    report("MariaDB, against the bare driver", medianRatio(frappino, driver), atLeast(0.9));
     report("MariaDB, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(2));
     noteRates(frappino, driver, typeorm);
-    note(
-      `the driver, if it also asks whether the ID is free: ${medianRatio(probing, driver).toFixed(2)} of the bare one`,
-    );
   }
-  const [frappino, driver, typeorm] = await race(CONTENDERS, inMemory, 1000);
+  const [frappino, driver, typeorm] = await race(inMemory, scaled(600));
   report("in-memory SQLite, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(5));
   noteRates(frappino, driver, typeorm);
 }
 
-async function race(names, database, count) {
+async function race(database, count) {
   const contenders = [];
-  for (const name of names) contenders.push(await startContender(name, database));
+  for (const name of CONTENDERS) contenders.push(await startContender(name, database));
   for (const contender of contenders) await contender.insert(WARM_UP);
   const rates = await interleave(
     ROUNDS,

@@ -4,6 +4,8 @@ import { atEnd } from "./clean-up.js";
 import { emptyDatabase } from "./databases.js";
 import { withSite } from "./sites.js";
 
+const COMMANDS = ["insert", "preload", "verify", "heap", "lookUp", "preloadOrders", "orders", "verifyOrders"];
+
 /**
  * Starts one of contenders/ on an empty database with frappino's tables, and returns the commands of worker.js.
  * Each has a process of its own: frappino's AsyncLocalStorage would slow down the promises of the others.
@@ -28,5 +30,5 @@ export async function startContender(name, database) {
     url,
     changes.flatMap((change) => change.sql),
   );
-  return Object.fromEntries(["insert", "preload", "verify", "heap"].map((method) => [method, command(method)]));
+  return Object.fromEntries(COMMANDS.map((method) => [method, command(method)]));
 }

@@ -22,12 +22,16 @@ export function idPrefix(name) {
 
 /** The row that frappino stores for a Customer, for the contenders that make it by hand. */
 export function customerRow(customer_name, number) {
-  const now = new Date().toISOString().slice(0, 23).replace("T", " ");
+  const time = now();
   return {
     name: idPrefix(customer_name) + String(number).padStart(3, "0"),
-    ...{ creation: now, modified: now, modified_by: "Administrator", owner: "Administrator", docstatus: 0, idx: 0 },
+    ...{ creation: time, modified: time, modified_by: "Administrator", owner: "Administrator", docstatus: 0, idx: 0 },
     ...{ customer_name, company: null, notes: null, _key_customer_name: keyOf(customer_name) },
   };
+}
+
+export function now() {
+  return new Date().toISOString().slice(0, 23).replace("T", " ");
 }
 
 export function keyOf(customer_name) {

@@ -1,3 +1,21 @@
+import { atLeast, note, report, whole } from "./report.js";
+
+/** BENCH_SCALE=0.05 tries the measures out quickly. Their figures then mean little. */
+export const SCALE = Number(process.env.BENCH_SCALE ?? 1);
+
+/** A size under BENCH_SCALE, as a multiple of `step`. */
+export function scaled(size, step = 1) {
+  return Math.ceil((size * SCALE) / step) * step;
+}
+
+/** Reports the rate of one task against another's. Each returns its operations a second. */
+export async function compare(title, tasks, least, rounds, warmUp) {
+  await interleave(warmUp, tasks);
+  const [ours, others] = await interleave(rounds, tasks);
+  report(title, medianRatio(ours, others), atLeast(least));
+  note(`a second: ${whole(median(ours))} against ${whole(median(others))}`);
+}
+
 /** Runs each task once a round, each round starting with another, and returns each task's results. */
 export async function interleave(rounds, tasks) {
   const results = tasks.map(() => []);

@@ -1,9 +1,22 @@
 // The process of one contender. It obeys contender.js, and ends at the first error.
 import assert from "node:assert/strict";
 import { customerId, customerName, idPrefix, PRIME, SCATTER, WORDS } from "./customers.js";
+import { ITEMS, orderName, orderStatements, RATE } from "./orders.js";
+
+const COMPANIES = 10;
 
 let contender;
 let [preloaded, stored] = [0, 0];
+/** How often each operation on orders or lookup has run. */
+const done = { load: 0, save: 0, submit: 0, page: 0, exists: 0 };
+
+/** Runs `operation` on each input in turn, and returns the results and how many that makes a second. */
+async function timed(operation, inputs) {
+  const [results, start] = [[], performance.now()];
+  for (const input of inputs) results.push(await contender[operation](input));
+  done[operation] += inputs.length;
+  return [results, (inputs.length / (performance.now() - start)) * 1000];
+}
 
 const commands = {
   async open(url, schema) {
@@ -27,7 +40,7 @@ const commands = {
     return (count / (performance.now() - start)) * 1000;
   },
 
-  /** Stores the first `count` Customers by SQL, as `insert` would have stored them. */
+  /** Stores the first `count` Customers by SQL, as `insert` would have stored them, but each with a company. */
   async preload(count) {
     const [each, digits] = [count / WORDS.length, String(count / WORDS.length).length];
     await contender.query("CREATE TABLE digit (d bigint)");
@@ -36,11 +49,13 @@ const commands = {
     const numbers = `SELECT ${places.map((place) => `d${place}.d * ${10 ** place}`).join(" + ")} AS k FROM ${places.map((place) => `digit d${place}`)}`;
     for (const [place, word] of WORDS.entries()) {
       const id = `concat('${idPrefix(word)}', substr('00', length(k + 1)), k + 1)`;
-      const name = `concat('${word} Trading ', (k * ${WORDS.length} + ${place}) * ${SCATTER} % ${PRIME})`;
-      const [time, user] = ["'2020-01-01 00:00:00.000000'", "'Administrator'"];
+      const n = `(k * ${WORDS.length} + ${place})`;
+      const name = `concat('${word} Trading ', ${n} * ${SCATTER} % ${PRIME})`;
+      const [time, user] = [`concat('2020-01-01 00:00:00.', substr(1000000 + ${n}, 2))`, "'Administrator'"];
       await contender.query(
-        "INSERT INTO tabCustomer (name, creation, modified, modified_by, owner, customer_name, _key_customer_name) " +
-          `SELECT ${id}, ${time}, ${time}, ${user}, ${user}, ${name}, lower(${name}) FROM (${numbers}) AS numbers WHERE k < ${each} ORDER BY 1`,
+        "INSERT INTO tabCustomer (name, creation, modified, modified_by, owner, customer_name, _key_customer_name, company) " +
+          `SELECT ${id}, ${time}, ${time}, ${user}, ${user}, ${name}, lower(${name}), concat('Company ', k % ${COMPANIES}) ` +
+          `FROM (${numbers}) AS numbers WHERE k < ${each} ORDER BY 1`,
       );
       await contender.query(`INSERT INTO tabSingles VALUES ('CUST${idPrefix(word)}', 'current_value', '${each}')`);
     }
@@ -62,6 +77,36 @@ const commands = {
       const [id, name] = [customerId(n), customerName(n)];
       assert.deepEqual(byId.get(id), [id, name, name.toLowerCase(), "Administrator"]);
     }
+  },
+
+  /** Asks for the next companies' first pages, or for the next Customers by name. */
+  async lookUp(operation, count) {
+    const numbers = Array.from({ length: count }, (_, n) => ((done[operation] + n) * 7919) % stored);
+    const inputs = numbers.map(operation === "page" ? (n) => `Company ${n % COMPANIES}` : customerName);
+    const [results, rate] = await timed(operation, inputs);
+    for (const result of results) assert(operation === "page" ? result.length === 20 : result);
+    return rate;
+  },
+
+  async preloadOrders(count) {
+    for (const sql of orderStatements(count)) await contender.query(sql);
+  },
+
+  /** Loads, saves or submits the next orders. A save has one row changed, and loading it is not timed. */
+  async orders(operation, count) {
+    const inputs = Array.from({ length: count }, (_, n) => orderName(done[operation] + n));
+    if (operation !== "load") for (const [n, name] of inputs.entries()) inputs[n] = await contender.load(name);
+    if (operation === "save") for (const order of inputs) order.items[0].qty++;
+    const [results, rate] = await timed(operation, inputs);
+    if (operation === "load") for (const { items } of results) assert.deepEqual(items.map((row) => row.item_code), ITEMS);
+    return rate;
+  },
+
+  async verifyOrders() {
+    const count = async (from) => Number((await contender.query(`SELECT count(*) AS total FROM ${from}`))[0].total);
+    assert.equal(await count(`\`tabSales Order\` WHERE docstatus = 1 AND total = ${RATE * (ITEMS.length + 1)}`), done.submit);
+    assert.equal(await count("`tabSales Order Item` WHERE docstatus = 1"), done.submit * ITEMS.length);
+    assert.equal(await count("tabVersion"), done.save + done.submit);
   },
 
   /** The bytes in use after a full collection. */
