@@ -9,7 +9,8 @@ export async function open(url) {
     load: (name) => frappe.get_doc("Sales Order", name),
     save: (order) => order.save(),
     submit: (order) => order.submit(),
-    page: (company) => frappe.get_all("Customer", { fields: ["name", "customer_name"], filters: { company }, limit: 20 }),
+    page: (company) =>
+      frappe.get_all("Customer", { fields: ["name", "customer_name"], filters: { company }, limit: 20 }),
     exists: (customer_name) => frappe.db.exists("Customer", { customer_name }),
     // Below `frappe.db.sql`, which refuses to change tables.
     query: async (sql) => (await site.runtime.db.queryOnce(sql)).rows,

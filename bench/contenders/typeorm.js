@@ -5,7 +5,15 @@ import { customerRow, idPrefix, keyOf, now } from "../support/customers.js";
 
 const [key, text, optional] = [{ primary: true }, {}, { nullable: true }].map((more) => ({ type: "varchar", ...more }));
 const [integer, number] = [{ type: "int" }, { type: "double" }];
-const STANDARD = { name: key, creation: text, modified: text, modified_by: text, owner: text, docstatus: integer, idx: integer };
+const STANDARD = {
+  name: key,
+  creation: text,
+  modified: text,
+  modified_by: text,
+  owner: text,
+  docstatus: integer,
+  idx: integer,
+};
 
 const entity = (name, columns, relations) =>
   new EntitySchema({ name, tableName: `tab${name}`, columns: { ...STANDARD, ...columns }, relations });
@@ -15,7 +23,12 @@ const Counter = new EntitySchema({
   tableName: "tabSingles",
   columns: { doctype: key, field: key, value: text },
 });
-const Customer = entity("Customer", { customer_name: text, company: optional, notes: optional, _key_customer_name: text });
+const Customer = entity("Customer", {
+  customer_name: text,
+  company: optional,
+  notes: optional,
+  _key_customer_name: text,
+});
 const Item = entity("Item", { item_code: text, item_name: optional, standard_rate: number });
 const Version = entity("Version", { ref_doctype: text, docname: text, data: text });
 const Order = entity(
@@ -47,7 +60,10 @@ export async function open(url) {
   /** Refuses a stale copy and missing Links, adds up, and records the change. */
   const save = (order, changes = {}) =>
     source.transaction(async (manager) => {
-      const stored = await manager.findOneOrFail(Order, { where: { name: order.name, modified: order.modified }, lock });
+      const stored = await manager.findOneOrFail(Order, {
+        where: { name: order.name, modified: order.modified },
+        lock,
+      });
       await manager.findOneOrFail(Customer, { where: { name: order.customer }, lock: share });
       const codes = order.items.map((row) => row.item_code);
       const items = await manager.find(Item, { where: { name: In(codes) }, lock: share });
@@ -75,7 +91,8 @@ export async function open(url) {
         }
         await manager.save(Customer, customerRow(name, counter.value));
       }),
-    load: (name) => source.manager.findOne(Order, { where: { name }, relations: { items: true }, order: { items: { idx: "ASC" } } }),
+    load: (name) =>
+      source.manager.findOne(Order, { where: { name }, relations: { items: true }, order: { items: { idx: "ASC" } } }),
     save: (order) => save(order),
     submit: (order) => save(order, { docstatus: 1, status: "Submitted" }),
     page: (company) =>

@@ -17,7 +17,11 @@ export async function measure() {
       await contender.preload(count);
       return contender;
     };
-    const [large, typeorm, small] = [await start("frappino", LARGE), await start("typeorm", LARGE), await start("frappino", SMALL)];
+    const [large, typeorm, small] = [
+      await start("frappino", LARGE),
+      await start("typeorm", LARGE),
+      await start("frappino", SMALL),
+    ];
     for (const operation of ["page", "exists"]) {
       const against = (other) => [large, other].map((contender) => () => contender.lookUp(operation, COUNT));
       const title = `${database.name}, ${operation} among ${whole(LARGE)}`;

@@ -23,8 +23,14 @@ export function orderStatements(count) {
   });
   return [
     insert("tabCustomer", [{ name: "ORDCO001", customer_name: "Order Desk", _key_customer_name: "order desk" }]),
-    insert("tabItem", ITEMS.map((name) => ({ name, item_code: name, item_name: name, standard_rate: RATE }))),
+    insert(
+      "tabItem",
+      ITEMS.map((name) => ({ name, item_code: name, item_name: name, standard_rate: RATE })),
+    ),
     insert("tabSales Order", names.map(order)),
-    insert("tabSales Order Item", names.flatMap((name) => ITEMS.map((item, place) => row(name, item, place)))),
+    insert(
+      "tabSales Order Item",
+      names.flatMap((name) => ITEMS.map((item, place) => row(name, item, place))),
+    ),
   ];
 }

@@ -98,13 +98,21 @@ const commands = {
     if (operation !== "load") for (const [n, name] of inputs.entries()) inputs[n] = await contender.load(name);
     if (operation === "save") for (const order of inputs) order.items[0].qty++;
     const [results, rate] = await timed(operation, inputs);
-    if (operation === "load") for (const { items } of results) assert.deepEqual(items.map((row) => row.item_code), ITEMS);
+    if (operation === "load")
+      for (const { items } of results)
+        assert.deepEqual(
+          items.map((row) => row.item_code),
+          ITEMS,
+        );
     return rate;
   },
 
   async verifyOrders() {
     const count = async (from) => Number((await contender.query(`SELECT count(*) AS total FROM ${from}`))[0].total);
-    assert.equal(await count(`\`tabSales Order\` WHERE docstatus = 1 AND total = ${RATE * (ITEMS.length + 1)}`), done.submit);
+    assert.equal(
+      await count(`\`tabSales Order\` WHERE docstatus = 1 AND total = ${RATE * (ITEMS.length + 1)}`),
+      done.submit,
+    );
     assert.equal(await count("`tabSales Order Item` WHERE docstatus = 1"), done.submit * ITEMS.length);
     assert.equal(await count("tabVersion"), done.save + done.submit);
   },
