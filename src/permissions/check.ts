@@ -1,82 +1,116 @@
-import { ADMINISTRATOR, currentUser } from "../context.js";
-import type { Restriction } from "../db/query/filters.js";
-import { loadColumns } from "../db/storage/rows.js";
+import { ADMINISTRATOR, currentUser, within } from "../context.js";
 import type { Document } from "../document/document.js";
+import { findDoc } from "../document/reading/load.js";
+import { stateOf } from "../document/state/state.js";
 import { PermissionError, ValidationError } from "../errors.js";
-import { type DocPerm, PERMISSION_TYPES, type PermissionType } from "../meta/definition.js";
+import { PERMISSION_TYPES, type PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
 import type { Runtime } from "../site/runtime.js";
 import { nameKey, show, suggest } from "../utils/text.js";
-import { rolesOf } from "./roles.js";
+import { RoleRights, rolesOf } from "./roles.js";
+import { isShared } from "./shares.js";
+import { isSwitchedOn } from "./tables.js";
+import { UserPermissions } from "./user-permissions.js";
 
-/** What an `if_owner` rule grants without a document in hand, as in Frappe. */
-const WITHOUT_DOCUMENT: readonly PermissionType[] = ["select", "read", "create"];
-
-async function rulesOf(runtime: Runtime, meta: Meta, user: string): Promise<DocPerm[]> {
-  const roles = await rolesOf(runtime, user);
-  return meta.permissions.filter((rule) => roles.includes(rule.role));
-}
-
-function grants(rule: DocPerm, ptype: PermissionType): boolean {
-  return Boolean(rule[ptype] || (ptype === "select" && rule.read));
-}
-
-/** The DocType whose rules govern a document, and its owner there: a child row follows its parent. */
-async function governing(runtime: Runtime, doc: Document): Promise<{ meta?: Meta; owner: unknown }> {
-  if (!doc.meta.istable) return { meta: doc.meta, owner: doc.is_new() ? (doc.owner ?? currentUser()) : doc.owner };
-  const meta = runtime.catalog.find(doc.get("parenttype"));
-  if (!meta?.children.includes(doc.meta) || !doc.get("parent")) return { owner: null };
-  const [parent] = meta.hasTable
-    ? await loadColumns(runtime.db, meta, [meta.column("owner")], [doc.get("parent")])
-    : [];
-  return { meta, owner: parent?.owner };
-}
-
-/** Whether a user may do `ptype` to a document, or to a DocType's documents at large. */
+/**
+ * Whether a user may do `ptype` to a document, or to a DocType's documents at large. Roles give a right, User
+ * Permissions and hooks can take it away, and a share gives it whatever those say.
+ */
 export async function hasPermission(
   runtime: Runtime,
   subject: Meta | Document,
   ptype: PermissionType,
   user = currentUser(),
 ): Promise<boolean> {
-  if (!PERMISSION_TYPES.includes(ptype)) {
+  if (!PERMISSION_TYPES.includes(ptype))
     throw new ValidationError(`There is no permission ${show(ptype)}.${suggest(ptype, PERMISSION_TYPES)}`);
-  }
   if (user === ADMINISTRATOR) return true;
-  const doc = isDocument(subject) ? subject : undefined;
-  const { meta, owner } = doc ? await governing(runtime, doc) : { meta: subject as Meta, owner: null };
-  if (!meta || (ptype === "submit" && !meta.is_submittable)) return false;
-  // Adding or removing a row changes its parent.
-  const needed = doc?.meta.istable && (ptype === "create" || ptype === "delete") ? "write" : ptype;
-  const isOwner = doc ? needed === "create" || nameKey(owner) === nameKey(user) : WITHOUT_DOCUMENT.includes(needed);
-  const rules = await rulesOf(runtime, meta, user);
-  return rules.some((rule) => rule.permlevel === 0 && grants(rule, needed) && (isOwner || !rule.if_owner));
+  if (ptype === "share" && (await isSwitchedOn(runtime, "disable_document_sharing"))) return false;
+  if (!isDocument(subject)) {
+    const reach = new RoleRights(subject, await rolesOf(runtime, user)).reach(ptype);
+    // Who may read only their own documents may still ask for a list.
+    if (reach === "all" || (reach === "own" && (ptype === "read" || ptype === "select"))) return true;
+    return isShared(runtime, subject, undefined, ptype, user);
+  }
+  if (subject.meta.istable) return hasRowPermission(runtime, subject, ptype, user);
+  const isGranted = (await isWithinRules(subject, ptype, user)) && (await passesHooks(subject, ptype, user));
+  return isGranted || isSharedDoc(subject, ptype, user);
+}
+
+/** Roles and User Permissions. As in Frappe, a right that only an owner has is not narrowed by the latter. */
+async function isWithinRules(doc: Document, ptype: PermissionType, user: string): Promise<boolean> {
+  const { runtime, meta } = stateOf(doc);
+  const reach = new RoleRights(meta, await rolesOf(runtime, user)).reach(ptype);
+  return reach === "all" ? (await UserPermissions.of(runtime, user)).allow(doc) : reach === "own" && owns(user, doc);
+}
+
+/** As in Frappe, the hooks are asked from the last to the first, until one answers. */
+async function passesHooks(doc: Document, ptype: PermissionType, user: string): Promise<boolean> {
+  const { runtime, meta } = stateOf(doc);
+  for (const { value, isMethod } of runtime.hooks.rulesOf("has_permission", meta.name).toReversed()) {
+    const answer = await within({ runtime }, () => (isMethod ? value.call(doc, ptype, user) : value(doc, ptype, user)));
+    if (answer !== undefined && answer !== null) return Boolean(answer);
+  }
+  return true;
+}
+
+async function isSharedDoc(doc: Document, ptype: PermissionType, user: string): Promise<boolean> {
+  const { runtime, meta, isNew } = stateOf(doc);
+  return !isNew && isShared(runtime, meta, doc.name ?? "", ptype, user);
+}
+
+/** A row follows its parent, and the `permlevel` of its table. Adding or removing one changes that parent. */
+async function hasRowPermission(runtime: Runtime, row: Document, ptype: PermissionType, user: string): Promise<boolean> {
+  const parent = await parentOf(runtime, row);
+  const table = parent?.meta.tables.find(({ fieldname }) => fieldname === row.get("parentfield"));
+  if (!parent || runtime.catalog.find(table?.options) !== row.meta) return false;
+  const needed = ptype === "create" || ptype === "delete" ? "write" : ptype;
+  return within({ user }, async () => {
+    const isOpen = await levelAccess(runtime, parent, needed === "write" ? "write" : "read");
+    return isOpen(table?.permlevel) && parent.has_permission(needed);
+  });
+}
+
+async function parentOf(runtime: Runtime, row: Document): Promise<Document | undefined> {
+  const [meta, name] = [runtime.catalog.find(row.get("parenttype")), row.get("parent")];
+  const { parent } = stateOf(row);
+  if (parent && parent.meta === meta && (parent.is_new() || nameKey(parent.name) === nameKey(name))) return parent;
+  return meta && !meta.istable && typeof name === "string" ? findDoc(runtime, meta, name) : undefined;
+}
+
+/** By the stored owner where that is at hand: the caller cannot have changed it. */
+function owns(user: string, doc: Document): boolean {
+  const { before, isNew } = stateOf(doc);
+  return nameKey((before ?? doc).owner ?? (isNew ? currentUser() : null)) === nameKey(user);
 }
 
 function isDocument(subject: Meta | Document): subject is Document {
   return typeof subject.is_new === "function";
 }
 
-export async function checkPermission(
-  runtime: Runtime,
-  subject: Meta | Document,
-  ptype: PermissionType,
-): Promise<void> {
-  if (!(await hasPermission(runtime, subject, ptype))) throw refusal(subject, ptype);
+/** Throws unless the current user has the right. For a document, its controller's `has_permission` has the last word. */
+export async function checkPermission(runtime: Runtime, subject: Meta | Document, ptype: PermissionType): Promise<void> {
+  const isPermitted = isDocument(subject) ? subject.has_permission(ptype) : hasPermission(runtime, subject, ptype);
+  if (!(await isPermitted)) throw refusal(subject, ptype);
 }
 
-/** Checks the Links of a document as its hooks left them. */
+/** Refuses a Link that the document's hooks have set, and that the user could not have set. */
 export async function checkLinkRights(doc: Document): Promise<void> {
-  if (isRestricted(doc)) await doc.check_permission(doc.is_new() ? "create" : "write");
+  if (!isRestricted(doc)) return;
+  const { runtime, meta, isNew } = stateOf(doc);
+  const ptype = isNew ? "create" : "write";
+  // The rules alone are cheap and mostly enough; an owner, a share or the controller may still overrule them.
+  if (meta.istable || !(await (await UserPermissions.of(runtime, currentUser())).allow(doc)))
+    await checkPermission(runtime, doc, ptype);
 }
 
-export function refusal(subject: Meta | Document, ptype: PermissionType): PermissionError {
+export function refusal(subject: Meta | Document, ptype: PermissionType, user = currentUser()): PermissionError {
   const what = !isDocument(subject)
     ? subject.name
     : subject.is_new()
       ? subject.doctype
       : `${subject.doctype} ${subject.name}`;
-  return new PermissionError(`${currentUser()} has no permission to ${ptype} ${what}.`);
+  return new PermissionError(`${user} has no permission to ${ptype} ${what}.`);
 }
 
 /** Whether permissions need checking for this document at all. */
@@ -92,39 +126,7 @@ export async function levelAccess(
 ): Promise<(level?: number) => boolean> {
   const user = currentUser();
   if (user === ADMINISTRATOR) return () => true;
-  const { meta, owner } = await governing(runtime, doc);
-  return levels(meta ? await rulesOf(runtime, meta, user) : [], ptype, nameKey(owner) === nameKey(user));
-}
-
-function levels(rules: readonly DocPerm[], ptype: "read" | "write", isOwner: boolean): (level?: number) => boolean {
-  return (level) =>
-    !level || rules.some((rule) => rule.permlevel === level && rule[ptype] && (isOwner || !rule.if_owner));
-}
-
-/** What the current user may see of a list; nothing for Administrator. Throws if it is nothing at all. */
-export async function listRestriction(runtime: Runtime, listed: Meta, parent?: Meta): Promise<Restriction | undefined> {
-  const user = currentUser();
-  if (user === ADMINISTRATOR) return undefined;
-  if (listed.istable && !parent?.children.includes(listed)) {
-    throw new PermissionError(`${listed.name} is a child table: name the DocType that holds it as parent_doctype.`);
-  }
-  const meta = listed.istable ? (parent as Meta) : listed;
-  const rules = await rulesOf(runtime, meta, user);
-  const basic = rules.filter((rule) => rule.permlevel === 0 && grants(rule, "select"));
-  if (basic.length === 0) throw new PermissionError(`${user} has no permission to read ${meta.name}.`);
-
-  const reading = basic.filter((rule) => rule.read);
-  const ownOnly = (reading.length > 0 ? reading : basic).every((rule) => rule.if_owner);
-  const mayRead = levels(rules, "read", ownOnly);
-  const tablesOpen = (child: Meta): boolean =>
-    meta.tables.every((field) => runtime.catalog.find(field.options) !== child || mayRead(field.permlevel));
-  return {
-    owner: ownOnly ? user : undefined,
-    parent: listed.istable ? meta : undefined,
-    readable(source, column) {
-      if (source.istable && !tablesOpen(source)) return false;
-      // The right to select shows names alone.
-      return reading.length > 0 ? mayRead(column.field.permlevel) : source === meta && column.name === "name";
-    },
-  };
+  const root = doc.meta.istable ? await parentOf(runtime, doc) : doc;
+  if (!root) return (level) => !level;
+  return new RoleRights(root.meta, await rolesOf(runtime, user)).levels(ptype, owns(user, root));
 }

@@ -1,12 +1,13 @@
 import { DataError } from "../../errors.js";
-import type { Column } from "../../meta/column.js";
 import type { Value } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
-import { parseNumber, rounded } from "../../utils/numbers.js";
+import { parseNumber } from "../../utils/numbers.js";
 import { cstr, isBlank, show } from "../../utils/text.js";
+import { type Lock, MAX_PARAMETERS, type Result, type Row } from "../connection/driver.js";
 import type { Database } from "../database.js";
-import { type Lock, quote, type Row } from "../connection/driver.js";
-import { refuseField, type Restriction, whereClause } from "./filters.js";
+import { whereClause } from "./filters.js";
+import { type Bind, permitted, type Restriction, Sources } from "./sources.js";
+import { identityOf, listTerms, parseTerm, selectedTerms, type Term } from "./terms.js";
 
 export interface Selection {
   readonly fields?: unknown;
@@ -18,23 +19,12 @@ export interface Selection {
   readonly start?: unknown;
   readonly limit?: unknown;
   readonly lock?: Lock;
+  /** Refuse, before they reach memory, rows that would take more than this as JSON. */
+  readonly maxBytes?: number;
 }
 
-/** A field or an aggregate of one. */
-interface Term {
-  readonly sql: string;
-  readonly column: Column;
-  readonly isAggregate: boolean;
-  readonly key: string;
-  read(value: Value): Value;
-}
-
-const MAX_TERMS = 1000;
-const MAX_TERM_LENGTH = 300;
-const FIELD = /^(?:`?tab([^`.]+)`?\.)?`?([\p{L}\p{N}_]+|\*)`?$/u;
-const AGGREGATE = /^(count|sum|avg|min|max) ?\( ?(distinct )?(.+?) ?\)$/i;
-const ALIASED = /^(.+) as [`'"]?((?!__proto__)[\p{L}\p{N}_]+)[`'"]?$/iu;
 const ORDERED = /^(.+?)(?: (asc|desc))?$/i;
+const DISTINCT = /^distinct /i;
 
 /** The rows of a list query. Nothing that the caller wrote reaches the SQL: it only chooses among Meta's columns. */
 export async function selectRows(
@@ -43,95 +33,120 @@ export async function selectRows(
   selection: Selection,
   restriction?: Restriction,
 ): Promise<Row[]> {
+  const { keys, rows } = await selectLists(db, meta, selection, restriction);
+  return rows.map((values) => Object.fromEntries(keys.map((key, n) => [key, values[n] ?? null])));
+}
+
+/** As `selectRows`, with each row as a list. */
+export async function selectLists(
+  db: Database,
+  meta: Meta,
+  selection: Selection,
+  restriction?: Restriction,
+): Promise<{ keys: string[]; rows: Value[][] }> {
   if (!meta.hasTable) throw new DataError(`${meta.name} is a Single and has no list. Use frappe.get_single.`);
-  const readable = (term: Term): boolean => restriction?.readable(meta, term.column) ?? true;
-  const permitted = (term: Term): Term => (readable(term) ? term : refuseField(meta, term.column));
+  const sources = new Sources(db, meta, restriction);
+  const texts = listTerms(selection.fields, "fields");
+  const isDistinct = Boolean(selection.distinct) || DISTINCT.test(texts[0] ?? "");
+  const fields = readableTerms(sources, texts.map((text) => text.replace(DISTINCT, "")));
+  const arrangement = arrange(sources, selection, fields, isDistinct);
+  const where = whereClause(sources, selection.filters, selection.or_filters);
+  const [start, limit] = [count(selection.start, "start"), count(selection.limit, "limit")];
 
-  // As in Frappe, a field that the user may not read is left out, not refused.
-  const asked = listTerms(selection.fields, "fields").flatMap((text) => selectTerms(meta, text));
-  const fields = asked.filter((term) => (term.isAggregate ? permitted(term) : readable(term)));
-  if (fields.length === 0) fields.push(asked[0] ? permitted(asked[0]) : parseTerm(meta, "name"));
-  const resolve = (text: string): Term => permitted(fields.find((term) => term.key === text) ?? parseTerm(meta, text));
+  const values: Value[] = [];
+  const bind: Bind = (value) => {
+    if (values.push(value) > MAX_PARAMETERS) throw new DataError(`Filters may hold up to ${MAX_PARAMETERS} values.`);
+    return "?";
+  };
+  // A column is read once, however many aliases it has.
+  const columns = [...new Set(fields.flatMap((term) => (isDistinct ? identityOf(sources, term) : term.sql)))];
+  const select =
+    `SELECT ${isDistinct ? "DISTINCT " : ""}${columns.map((sql, n) => `${sql} AS _${n}`).join(", ")}` +
+    ` FROM ${await sources.from(bind)}${where(bind)}${arrangement}` +
+    (start || limit ? ` LIMIT ${limit || Number.MAX_SAFE_INTEGER} OFFSET ${start}` : "");
+  // Only the server's own parser tells a placeholder from a "?" in a text of an app's condition.
+  const run = (sql: string): Promise<Result> =>
+    restriction && sql.split("?").length - 1 > values.length ? db.query(sql, values) : db.queryOnce(sql, values);
+  const aliases = fields.map((term) => `_${columns.indexOf(term.sql)}`);
 
+  const { maxBytes } = selection;
+  if (maxBytes && (limit || Infinity) * greatestSize(fields) > maxBytes) {
+    const [row] = (await run(`SELECT sum(${sizeOf(fields, aliases)}) AS size FROM (${select}) AS page`)).rows;
+    if (Number(row?.size) > maxBytes)
+      throw new DataError(`The answer would be larger than ${maxBytes / 2 ** 20} MB. Ask for fewer fields or rows.`);
+  }
+  const { rows } = await run(select + (selection.lock ? db.dialect.lock[selection.lock] : ""));
+  return {
+    keys: fields.map((term) => term.key),
+    rows: rows.map((row) => fields.map((term, n) => term.read(row[aliases[n] as string] ?? null))),
+  };
+}
+
+/** As in Frappe, a field that the user may not read is left out, not refused: unless nothing would be left. */
+function readableTerms(sources: Sources, texts: readonly string[]): Term[] {
+  const asked = selectedTerms(sources, texts.length > 0 ? texts : ["name"]);
+  const kept = asked.filter((term) => term.isReadable || term.isAggregate);
+  return (kept.length > 0 ? kept : asked).map(permitted);
+}
+
+/** The GROUP BY and ORDER BY clauses. */
+function arrange(sources: Sources, selection: Selection, fields: readonly Term[], isDistinct: boolean): string {
+  const resolve = (text: string): Term =>
+    permitted(fields.find((term) => term.key === text) ?? parseTerm(sources, text));
   const groups = listTerms(selection.group_by, "group_by").map(resolve);
   if (groups.some((term) => term.isAggregate)) throw new DataError("group_by takes fields, not aggregates.");
+  const isSummed = groups.length > 0 || fields.some((term) => term.isAggregate);
+
   const order = listTerms(selection.order_by, "order_by").map((text) => {
-    const [, term = "", direction = "asc"] = ORDERED.exec(text) ?? [];
-    return `${resolve(term).sql} ${direction.toUpperCase()}`;
+    const [, name = "", direction = "asc"] = ORDERED.exec(text) ?? [];
+    const term = resolve(name);
+    if (term.isAggregate && !isSummed) throw new DataError(`order_by ${show(name)} needs a group_by.`);
+    return `${term.sql} ${direction.toUpperCase()}`;
   });
   // Rows that the order leaves level must still come in one order, or pages would overlap.
-  if (groups.length > 0 || selection.distinct)
-    order.push(...(groups.length > 0 ? groups : fields).map((term) => term.sql));
-  else if (!fields.some((term) => term.isAggregate)) order.push(...tieBreak(meta, order, restriction));
-
-  const where = whereClause(meta, selection.filters, selection.or_filters, restriction);
-  const [start, limit] = [count(selection.start, "start"), count(selection.limit, "limit")];
-  const sql =
-    `SELECT ${selection.distinct ? "DISTINCT " : ""}${fields.map((term, n) => `${term.sql} AS _${n}`).join(", ")}` +
-    ` FROM ${quote(meta.table)}${where.sql}` +
-    (groups.length > 0 ? ` GROUP BY ${groups.map((term) => term.sql).join(", ")}` : "") +
-    (order.length > 0 ? ` ORDER BY ${order.join(", ")}` : "") +
-    (start || limit ? ` LIMIT ${limit || Number.MAX_SAFE_INTEGER} OFFSET ${start}` : "") +
-    (selection.lock ? db.dialect.lock[selection.lock] : "");
-  const { rows } = await db.queryOnce(sql, where.values);
-  return rows.map((row) => Object.fromEntries(fields.map((term, n) => [term.key, term.read(row[`_${n}`] ?? null)])));
+  const identity = (groups.length > 0 ? groups : isDistinct ? fields : []).flatMap((term) => identityOf(sources, term));
+  order.push(...(isSummed || isDistinct ? identity : tieBreak(sources, order)));
+  const clause = (words: string, items: readonly string[]): string =>
+    items.length > 0 ? ` ${words} ${[...new Set(items)].join(", ")}` : "";
+  return clause("GROUP BY", groups.length > 0 ? identity : []) + clause("ORDER BY", order);
 }
 
-function tieBreak(meta: Meta, order: readonly string[], restriction?: Restriction): string[] {
-  if (order.length > 0) return [order.at(-1)?.endsWith("DESC") ? "name DESC" : "name"];
+function tieBreak(sources: Sources, order: readonly string[]): string[] {
+  const { meta, main, joined } = sources;
+  const own = (fieldname: string): string => sources.field(main, fieldname).sql;
+  const ofRows = [...joined].flatMap(({ tables, alias }) => (tables ? [`${alias}.idx`, `${alias}.name`] : []));
+  if (order.length > 0) return [`${own("name")} ${order.at(-1)?.endsWith("DESC") ? "DESC" : "ASC"}`, ...ofRows];
+
   const [fieldname = "", direction = meta.sort_order ?? "desc"] = cstr(meta.sort_field).split(/[\s,]+/);
-  const column = meta.findColumn(fieldname);
-  const sorted = column && (restriction?.readable(meta, column) ?? true) ? column.name : "modified";
+  const sorted = meta.findColumn(fieldname) && sources.field(main, fieldname).isReadable ? fieldname : "modified";
+  // One direction for both, which lets an index give the order.
   const sign = /^asc$/i.test(cstr(direction)) ? "ASC" : "DESC";
-  return [`${quote(sorted)} ${sign}`, ...(meta.istable ? ["parent", "idx"] : []), `name ${sign}`];
+  const ofParent = meta.istable ? [own("parent"), own("idx")] : [];
+  return [`${own(sorted)} ${sign}`, ...ofParent, `${own("name")} ${sign}`, ...ofRows];
 }
 
-function listTerms(given: unknown, option: string): string[] {
-  if (isBlank(given)) return [];
-  const terms = typeof given === "string" ? given.split(",") : given;
-  if (
-    !Array.isArray(terms) ||
-    terms.length > MAX_TERMS ||
-    !terms.every((term) => typeof term === "string" && term.length <= MAX_TERM_LENGTH)
-  ) {
-    throw new DataError(`${option} must be a list of up to ${MAX_TERMS} field names, not ${show(given)}.`);
-  }
-  return terms.map((term: string) => term.trim().replace(/\s+/g, " "));
+/** The key of a field in JSON, with its quotes and commas. */
+const overhead = (term: Term): number => term.key.length + 6;
+
+/** The most bytes that one row can take. */
+function greatestSize(fields: readonly Term[]): number {
+  const bytes = ({ column: { type, sqlType } }: Term): number =>
+    type.kind === "text" ? 4 * Number(/^varchar\((\d+)/.exec(sqlType)?.[1] ?? Infinity) : 32;
+  return fields.reduce((sum, term) => sum + overhead(term) + bytes(term), 0);
 }
 
-function selectTerms(meta: Meta, text: string): Term[] {
-  if (FIELD.exec(text)?.[2] === "*") {
-    return meta.columns
-      .filter((column) => !meta.passwords.includes(column))
-      .map((column) => parseTerm(meta, column.name));
-  }
-  const [, expression = text, alias] = ALIASED.exec(text) ?? [];
-  const term = parseTerm(meta, expression);
-  return [alias ? { ...term, key: alias } : term];
+/** SQL for the bytes that one row takes. */
+function sizeOf(fields: readonly Term[], aliases: readonly string[]): string {
+  const parts = [...new Set(aliases)].map(
+    (alias) => `${aliases.filter((other) => other === alias).length} * coalesce(octet_length(${alias}), 4)`,
+  );
+  return sum([String(fields.reduce((total, term) => total + overhead(term), 0)), ...parts]);
 }
 
-function parseTerm(meta: Meta, text: string): Term {
-  const [, name, distinct, argument = text] = AGGREGATE.exec(text) ?? [];
-  const [, doctype = meta.name, fieldname] = FIELD.exec(argument) ?? [];
-  if (!fieldname || doctype !== meta.name) {
-    throw new DataError(`${show(text)} is neither a field of ${meta.name} nor count, sum, avg, min or max of one.`);
-  }
-  const aggregate = name?.toLowerCase();
-  const column = meta.column(aggregate === "count" && /^[*1]$/.test(fieldname) ? "name" : fieldname);
-  const field = `${quote(meta.table)}.${quote(column.name)}`;
-  const term = { sql: field, column, isAggregate: false, key: column.name, read: (value: Value) => column.read(value) };
-  if (!aggregate) return term;
-
-  if ((aggregate === "sum" || aggregate === "avg") && column.type.kind !== "number") {
-    throw new DataError(`${aggregate} needs a number field, and ${meta.name}.${column.name} is none.`);
-  }
-  // MariaDB would cut the average of integers to four decimals; SQLite adds decimals in binary.
-  const sql = `${aggregate}(${distinct ? "DISTINCT " : ""}${field}${aggregate === "avg" ? " * 1e0" : ""})`;
-  const read =
-    aggregate === "min" || aggregate === "max"
-      ? term.read
-      : (value: Value) => (value === null ? null : rounded(Number(value), 9));
-  return { sql, column, isAggregate: true, key: text, read };
+/** In halves: SQLite takes no expression that is a thousand deep. */
+function sum(parts: readonly string[]): string {
+  const half = parts.length >> 1;
+  return half === 0 ? parts.join("") : `(${sum(parts.slice(0, half))} + ${sum(parts.slice(half))})`;
 }
 
 function count(value: unknown, option: string): number {

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import { DataError } from "../../errors.js";
 import { calendar } from "../../utils/dates.js";
-import { cstr, show } from "../../utils/text.js";
+import { show } from "../../utils/text.js";
 
 /** Months in each of Frappe's periods; 0 for a week. */
 const PERIODS = new Map([
@@ -30,8 +30,8 @@ const STEPS = new Map([
 ]);
 
 /** The first and last day that the operators `timespan`, `previous` and `next` stand for. */
-export function dateRange(operator: string, value: unknown): [first: string, last: string] {
-  const text = cstr(value).trim().toLowerCase();
+export function dateRange(operator: string, value: string): [first: string, last: string] {
+  const text = value.trim().toLowerCase();
   const span =
     operator === "timespan" ? text : `${operator === "next" ? "next" : "last"} ${RELATIVE_PERIODS.get(text)}`;
   const range = rangeOf(span, calendar());

@@ -1,9 +1,18 @@
-import { ConfigurationError } from "../../errors.js";
+import { listFilters } from "../../db/query/filters.js";
+import type { Selection } from "../../db/query/select.js";
+import { refuseField, type Restriction } from "../../db/query/sources.js";
+import { listTerms } from "../../db/query/terms.js";
+import { ConfigurationError, PermissionError } from "../../errors.js";
 import type { AppFunction } from "../../hooks/registry.js";
 import type { Meta } from "../../meta/meta.js";
+import { hasPermission } from "../../permissions/check.js";
+import { queryConditions } from "../../permissions/lists.js";
+import { UserPermissions } from "../../permissions/user-permissions.js";
 import type { Runtime } from "../../site/runtime.js";
+import { nameKey, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import type { Values } from "../types.js";
+import { findDoc, storedDoc } from "./load.js";
 
 function methodOf(holder: object, meta: Meta, name: string, kind: string): AppFunction {
   const method: unknown = Reflect.get(holder, name);
@@ -16,18 +25,67 @@ export async function writeVirtual(doc: Document, method: "db_insert" | "db_upda
   await methodOf(doc, doc.meta, method, "method")();
 }
 
-/** Asks the controller for a virtual DocType's list. */
-export async function listVirtual(runtime: Runtime, meta: Meta, args: Values): Promise<Values[]> {
-  return (await methodOf(
-    runtime.hooks.classOf(meta),
-    meta,
-    "get_list",
-    "static method",
-  )({ ...args, doctype: meta.name })) as Values[];
+/** Asks the controller for a virtual DocType's list. It is told the page under each of Frappe's names. */
+export async function listVirtual(runtime: Runtime, meta: Meta, args: Selection & Values): Promise<Values[]> {
+  const page = { limit_start: args.start ?? 0, limit_page_length: args.limit, page_length: args.limit };
+  const get_list = methodOf(runtime.hooks.classOf(meta), meta, "get_list", "static method");
+  const rows = await get_list({ ...args, ...page, doctype: meta.name });
+  if (Array.isArray(rows)) return rows;
+  throw new ConfigurationError(`get_list() of ${meta.name} must return a list, not ${show(rows)}.`);
 }
 
 export async function countVirtual(runtime: Runtime, meta: Meta, filters: unknown): Promise<number> {
   return Number(
     await methodOf(runtime.hooks.classOf(meta), meta, "get_count", "static method")({ doctype: meta.name, filters }),
   );
+}
+
+/** As `listVirtual`, less what the user may not read. The controller knows nothing of that, so it is done here. */
+export async function listPermitted(
+  runtime: Runtime,
+  meta: Meta,
+  selection: Selection,
+  user: string,
+  restriction: Restriction,
+): Promise<Values[]> {
+  if ((await queryConditions({ runtime, user }, meta)).length > 0)
+    throw new PermissionError(`${meta.name} is virtual, so its permission_query_conditions cannot be applied.`);
+  refuseHidden(meta, selection, restriction);
+  let rows = await listVirtual(runtime, meta, selection);
+  if (await restriction.condition(() => "?")) {
+    const rules = await UserPermissions.of(runtime, user);
+    const ofRows = meta.tables.filter((field) => rules.limited(meta, meta.child(field)).length > 0);
+    const deciding = ["owner", ...[...rules.limited(meta).map(([{ field }]) => field), ...ofRows].map((field) => field.fieldname)];
+    const kept: Values[] = [];
+    for (const row of rows) {
+      const isWhole = deciding.every((fieldname) => fieldname in row);
+      const doc = isWhole ? storedDoc(runtime, meta, row) : await findDoc(runtime, meta, row.name ?? null);
+      const ptype = (await hasPermission(runtime, meta, "read", user)) ? "read" : "select";
+      if (doc && (await hasPermission(runtime, doc, ptype, user))) kept.push(row);
+    }
+    rows = kept;
+  }
+  const hidden = meta.fields.filter((field) => !restriction.readable(field));
+  return withoutFields(rows, new Set(hidden.map((field) => field.fieldname)));
+}
+
+export function withoutFields(rows: Values[], fieldnames: ReadonlySet<string>): Values[] {
+  return rows.map((row) => Object.fromEntries(Object.entries(row).filter(([key]) => !fieldnames.has(key))));
+}
+
+/** A controller may understand any syntax, so every word counts. Only a plain field is left out instead of refused. */
+function refuseHidden(meta: Meta, selection: Selection, restriction: Restriction): void {
+  const closed = meta.tables.filter((field) => !restriction.readable(field)).map((field) => meta.child(field));
+  const texts = [
+    ...[selection.filters, selection.or_filters].flatMap(listFilters).map(({ field }) => field),
+    ...listTerms(selection.order_by, "order_by"),
+    ...listTerms(selection.group_by, "group_by"),
+    ...listTerms(selection.fields, "fields").filter((text) => selection.distinct || !meta.has_field(text)),
+  ];
+  const words = new Set(texts.flatMap((text) => nameKey(text).split(/[^\p{L}\p{N}_]+/u)));
+  for (const holder of [meta, ...meta.children]) {
+    const isHidden = holder.ownColumns.filter(({ field }) => closed.includes(holder) || !restriction.readable(field));
+    const column = isHidden.find(({ name }) => words.has(nameKey(name)) && (holder === meta || !meta.has_field(name)));
+    if (column) refuseField(holder, column);
+  }
 }
