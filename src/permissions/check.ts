@@ -60,7 +60,12 @@ async function isSharedDoc(doc: Document, ptype: PermissionType, user: string): 
 }
 
 /** A row follows its parent, and the `permlevel` of its table. Adding or removing one changes that parent. */
-async function hasRowPermission(runtime: Runtime, row: Document, ptype: PermissionType, user: string): Promise<boolean> {
+async function hasRowPermission(
+  runtime: Runtime,
+  row: Document,
+  ptype: PermissionType,
+  user: string,
+): Promise<boolean> {
   const parent = await parentOf(runtime, row);
   const table = parent?.meta.tables.find(({ fieldname }) => fieldname === row.get("parentfield"));
   if (!parent || runtime.catalog.find(table?.options) !== row.meta) return false;
@@ -89,7 +94,11 @@ function isDocument(subject: Meta | Document): subject is Document {
 }
 
 /** Throws unless the current user has the right. For a document, its controller's `has_permission` has the last word. */
-export async function checkPermission(runtime: Runtime, subject: Meta | Document, ptype: PermissionType): Promise<void> {
+export async function checkPermission(
+  runtime: Runtime,
+  subject: Meta | Document,
+  ptype: PermissionType,
+): Promise<void> {
   const isPermitted = isDocument(subject) ? subject.has_permission(ptype) : hasPermission(runtime, subject, ptype);
   if (!(await isPermitted)) throw refusal(subject, ptype);
 }

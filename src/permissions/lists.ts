@@ -24,12 +24,7 @@ interface Reader {
 }
 
 /** What a user may see of a list. Throws if it is nothing at all. */
-export async function listRestriction(
-  runtime: Runtime,
-  user: string,
-  meta: Meta,
-  parent?: Meta,
-): Promise<Restriction> {
+export async function listRestriction(runtime: Runtime, user: string, meta: Meta, parent?: Meta): Promise<Restriction> {
   const isFree = user === ADMINISTRATOR;
   const reader: Reader = {
     runtime,
@@ -61,7 +56,9 @@ class ListRestriction implements Restriction {
       throw new PermissionError(`${reader.user} has no permission to read ${meta.name}.`);
 
     const isOpen = rights.levels("read", this.reach === "own" && !reader.hasShares(meta));
-    const searched = ["name", ...cstr(meta.search_fields).split(",")].map((name) => meta.findColumn(name.trim())?.field);
+    const searched = ["name", ...cstr(meta.search_fields).split(",")].map(
+      (name) => meta.findColumn(name.trim())?.field,
+    );
     this.readable = (field) => isOpen(field.permlevel) && (!isSelectOnly || searched.includes(field));
   }
 
@@ -85,7 +82,8 @@ class ListRestriction implements Restriction {
     const { meta, reader } = this;
     const tables = meta.tables.filter((field) => reader.runtime.catalog.find(field.options) === child);
     const open = tables.filter(this.readable);
-    if (open.length === 0) throw new PermissionError(`No permission to read the table of ${child.name} in ${meta.name}.`);
+    if (open.length === 0)
+      throw new PermissionError(`No permission to read the table of ${child.name} in ${meta.name}.`);
     return {
       readable: this.readable,
       of: (target) => this.of(target),
@@ -112,7 +110,10 @@ class ListRestriction implements Restriction {
 }
 
 /** What the hooks `permission_query_conditions` ask. Each is in parentheses, so that its `or` cannot escape the rest. */
-export async function queryConditions({ runtime, user }: Pick<Reader, "runtime" | "user">, meta: Meta): Promise<string[]> {
+export async function queryConditions(
+  { runtime, user }: Pick<Reader, "runtime" | "user">,
+  meta: Meta,
+): Promise<string[]> {
   const conditions: string[] = [];
   for (const { value, name } of runtime.hooks.rulesOf("permission_query_conditions", meta.name)) {
     const condition = await within({ runtime }, () => value(user, meta.name));

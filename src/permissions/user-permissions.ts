@@ -25,8 +25,16 @@ interface Scope {
   readonly doctype: string;
 }
 
+interface LinkLimit {
+  admits(value: string): Promise<boolean>;
+  /** The value of the rule with `is_default`, or the only allowed one; else null. */
+  preset(): Promise<Value>;
+}
+
 /** A user's User Permissions. Only their summary is in memory: the values stay in the database, however many they are. */
 export class UserPermissions {
+  private readonly limits = new Map<Column, LinkLimit>();
+
   private constructor(
     private readonly runtime: Runtime,
     private readonly user: string,
@@ -80,28 +88,36 @@ export class UserPermissions {
       if (!child?.hasTable || this.limited(meta, child).length === 0) continue;
       const rows = `_row.parent = ${nameAsText(meta)} AND _row.parenttype = ${bind(meta.name)} AND _row.parentfield = ${bind(field.fieldname)}`;
       const allowed = this.tests(meta, child, "_row", bind).join(" AND ");
-      tests.push(`NOT EXISTS (SELECT 1 FROM ${quote(child.table)} AS _row WHERE ${rows} AND NOT coalesce(${allowed}, 0))`);
+      tests.push(
+        `NOT EXISTS (SELECT 1 FROM ${quote(child.table)} AS _row WHERE ${rows} AND NOT coalesce(${allowed}, 0))`,
+      );
     }
     return tests;
   }
 
-  /** The value that a Link of a new document starts with: the rule with `is_default`, or the only allowed value. */
-  async defaultFor(meta: Meta, link: Column): Promise<Value> {
+  /** What the rules say of one Link of a new document, if they limit it. Each question is asked once. */
+  on(meta: Meta, link: Column): LinkLimit | undefined {
     const scope = { allow: targetOf(link), doctype: meta.name };
-    const rules = this.rulesIn(scope);
-    const chosen = rules.filter((rule) => rule.chosen !== null);
+    if (this.rulesIn(scope).length === 0) return undefined;
+    return entry(this.limits, link, () => {
+      const answers = new Map<string, Promise<boolean>>();
+      let preset: Promise<Value> | undefined;
+      return {
+        admits: (value) => entry(answers, value, () => this.covers(scope, [value])),
+        // A Link to its own DocType, such as amended_from, means something else.
+        preset: async () => (scope.allow === meta.name ? null : (preset ??= this.presetOf(scope))),
+      };
+    });
+  }
+
+  private async presetOf(scope: Scope): Promise<Value> {
+    const chosen = this.rulesIn(scope).filter((rule) => rule.chosen !== null);
     if (chosen.length > 0) return (chosen.find((rule) => rule.applicable_for) ?? chosen[0])?.chosen ?? null;
     // As in Frappe, rules for other DocTypes count too.
     const [only, other] = this.summary.filter((rule) => nameKey(rule.allow) === nameKey(scope.allow));
-    if (rules.length === 0 || other || Number(only?.total) > 1) return null;
+    if (other || Number(only?.total) > 1) return null;
     const below = this.treeOf(scope) && (await this.select((bind) => `${this.descendants(scope, bind)} LIMIT 1`));
     return below?.length ? null : (only?.first ?? null);
-  }
-
-  /** Whether a Link of that DocType may hold the value. */
-  async admit(meta: Meta, link: Column, value: string): Promise<boolean> {
-    const scope = { allow: targetOf(link), doctype: meta.name };
-    return this.rulesIn(scope).length === 0 || this.covers(scope, [value]);
   }
 
   private rulesIn({ allow, doctype }: Scope): Row[] {
@@ -117,7 +133,10 @@ export class UserPermissions {
       // Names are fetched by their rules. A Link is looked up row by row, which stops as soon as the page is full.
       const tests = isName
         ? [`${sql} IN (${this.values(scope, bind)})`]
-        : [...(this.isStrict ? [] : [`${sql} IS NULL`, `${sql} = ''`]), `EXISTS (${this.values(scope, bind)} AND _rule.for_value = ${sql})`];
+        : [
+            ...(this.isStrict ? [] : [`${sql} IS NULL`, `${sql} = ''`]),
+            `EXISTS (${this.values(scope, bind)} AND _rule.for_value = ${sql})`,
+          ];
       if (this.treeOf(scope)) tests.push(`${sql} IN (${this.descendants(scope, bind)})`);
       return `(${tests.join(" OR ")})`;
     });
@@ -125,11 +144,15 @@ export class UserPermissions {
 
   private async covers(scope: Scope, names: readonly string[]): Promise<boolean> {
     for (const part of chunks(names, 500)) {
-      const found = await this.select((bind) => `${this.values(scope, bind)} AND _rule.for_value IN (${part.map(bind)})`);
+      const found = await this.select(
+        (bind) => `${this.values(scope, bind)} AND _rule.for_value IN (${part.map(bind)})`,
+      );
       const rest = part.filter((name) => !found.includes(nameKey(name)));
       if (rest.length === 0) continue;
       if (!this.treeOf(scope)) return false;
-      const below = await this.select((bind) => `${this.descendants(scope, bind)} AND _node.name IN (${rest.map(bind)})`);
+      const below = await this.select(
+        (bind) => `${this.descendants(scope, bind)} AND _node.name IN (${rest.map(bind)})`,
+      );
       if (rest.some((name) => !below.includes(nameKey(name)))) return false;
     }
     return true;

@@ -17,7 +17,11 @@ type Name = string | number;
 type Arguments = RelativesOptions & { doctype: string; name: Name };
 
 /** The names of a node's ancestors, from its parent up, whoever asks. */
-export function get_ancestors_of(doctype: string, name: Name, options?: Omit<RelativesOptions, "ignore_permissions">): Promise<string[]>;
+export function get_ancestors_of(
+  doctype: string,
+  name: Name,
+  options?: Omit<RelativesOptions, "ignore_permissions">,
+): Promise<string[]>;
 export function get_ancestors_of(doctype: string, name: Name, order_by: string, limit?: number): Promise<string[]>;
 export function get_ancestors_of(...args: unknown[]): Promise<string[]> {
   return reading((runtime) => {
@@ -32,7 +36,13 @@ export function get_descendants_of(doctype: string, name: Name, options?: Relati
 export function get_descendants_of(doctype: string, name: Name, order_by: string, limit?: number): Promise<string[]>;
 export function get_descendants_of(...args: unknown[]): Promise<string[]> {
   return reading((runtime) => {
-    const given = keywords<Arguments>("get_descendants_of", args, ["doctype", "name", "order_by", "limit", "ignore_permissions"]);
+    const given = keywords<Arguments>("get_descendants_of", args, [
+      "doctype",
+      "name",
+      "order_by",
+      "limit",
+      "ignore_permissions",
+    ]);
     return relativesOf(runtime, Tree.of(runtime, given.doctype), "descendants", given.name, given);
   });
 }
@@ -67,7 +77,10 @@ export const trees: Part = {
     catalog.complete
       .filter((meta) => isTree(meta) && !derivesFrom(hooks.classOf(meta), NestedSet))
       .filter((meta) => !/\bupdate_nsm\b/.test(String(hooks.classOf(meta).prototype.on_update)))
-      .map(({ name }) => `${name} is a tree, but its controller does not extend NestedSet, so its nodes get no lft and rgt.`),
+      .map(
+        ({ name }) =>
+          `${name} is a tree, but its controller does not extend NestedSet, so its nodes get no lft and rgt.`,
+      ),
 
   async afterMigrate(runtime) {
     const problems: string[] = [];

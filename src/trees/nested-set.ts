@@ -72,7 +72,9 @@ export class NestedSet extends Document {
   /** Refuses a second root. Call it in `on_update`. */
   async validate_one_root(): Promise<void> {
     if (!read(this, this.nsm_parent_field) && (await this.get_root_node_count()) > 1)
-      throw new NestedSetMultipleRootsError(`${this.doctype} has a root already: give ${this.name} a ${this.nsm_parent_field}.`);
+      throw new NestedSetMultipleRootsError(
+        `${this.doctype} has a root already: give ${this.name} a ${this.nsm_parent_field}.`,
+      );
   }
 
   /** How many nodes have no parent. */
@@ -93,7 +95,9 @@ export class NestedSet extends Document {
   async validate_if_child_exists(): Promise<void> {
     const tree = treeOf(this);
     if (tree && (await countChildren(this, tree)) > 0)
-      throw new NestedSetChildExistsError(`Cannot delete ${titleOf(this)}: it has children. Move or delete them first.`);
+      throw new NestedSetChildExistsError(
+        `Cannot delete ${titleOf(this)}: it has children. Move or delete them first.`,
+      );
   }
 
   /** The names of its ancestors, from its parent up. */
@@ -113,7 +117,12 @@ export class NestedSet extends Document {
   async get_children(): Promise<this[]> {
     const { runtime, meta } = stateOf(this);
     if (!this.name) return [];
-    const names = await listDocs(runtime, meta, { filters: { [this.nsm_parent_field]: this.name }, pluck: "name" }, true);
+    const names = await listDocs(
+      runtime,
+      meta,
+      { filters: { [this.nsm_parent_field]: this.name }, pluck: "name" },
+      true,
+    );
     const children: this[] = [];
     for (const name of names) children.push((await loadDoc(runtime, meta, name)) as this);
     return children;
@@ -156,9 +165,12 @@ async function checkMerge(doc: Document, from: string, to: string): Promise<void
   await tree?.lock();
   const [node, target] = [await tree?.find(from), await tree?.find(to)];
   if (!tree || !node || !target || node.name === target.name) return;
-  const isGroup = tree.meta.findColumn("is_group") && (await getValue(stateOf(doc).runtime, tree.meta, to, "is_group", {}));
+  const isGroup =
+    tree.meta.findColumn("is_group") && (await getValue(stateOf(doc).runtime, tree.meta, to, "is_group", {}));
   if (isGroup !== undefined && isGroup !== read(doc, "is_group"))
-    throw new NestedSetInvalidMergeError(`Cannot merge ${titleOf(doc)} into ${show(to)}: one is a group, and one is not.`);
+    throw new NestedSetInvalidMergeError(
+      `Cannot merge ${titleOf(doc)} into ${show(to)}: one is a group, and one is not.`,
+    );
   refuseRecursion(tree, node, target, "be merged into");
 }
 

@@ -21,7 +21,9 @@ function related(relation: keyof typeof RELATIONS, isInclusive = false): Operato
     const tree = column.name === "name" ? meta : fieldtype === "Link" ? db.host.catalog.find(options) : undefined;
     if (tree?.is_tree) tree.column("lft"); // Says if it waits for migrate.
     if (!tree || !isNumbered(tree))
-      throw new DataError(`"${relation} of" needs the name of a tree's node or a Link to one, and ${meta.name}.${column.name} is neither.`);
+      throw new DataError(
+        `"${relation} of" needs the name of a tree's node or a Link to one, and ${meta.name}.${column.name} is neither.`,
+      );
     if (value === null) return "1 = 0";
     const [table, name] = [quote(tree.table), bindName(tree, value)];
     const nodes = `SELECT _node.name FROM ${table} AS _given JOIN ${table} AS _node ON ${RELATIONS[relation]} WHERE _given.name = ${bind(name)}`;

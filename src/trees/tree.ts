@@ -71,7 +71,10 @@ export class Tree {
 
   /** The `lft` of the node that the numbers make its parent; 0 if they make it a root. */
   enclosing({ lft, rgt }: Node): Promise<number> {
-    return this.number(`SELECT lft AS n FROM ${this.table} WHERE lft < ? AND rgt > ? ORDER BY lft DESC LIMIT 1`, [lft, rgt]);
+    return this.number(`SELECT lft AS n FROM ${this.table} WHERE lft < ? AND rgt > ? ORDER BY lft DESC LIMIT 1`, [
+      lft,
+      rgt,
+    ]);
   }
 
   /** The number after the last root. */
@@ -99,7 +102,14 @@ export class Tree {
       `${column} = ${column} + CASE WHEN ${column} BETWEEN ? AND ? THEN ? WHEN ${column} BETWEEN ? AND ? THEN ? ELSE 0 END`;
     const values = [lft, rgt, own, first, last, others];
     const where = "lft BETWEEN ? AND ? OR rgt BETWEEN ? AND ?";
-    await this.update(`${moved("lft")}, ${moved("rgt")} WHERE ${where}`, [...values, ...values, first, last, first, last]);
+    await this.update(`${moved("lft")}, ${moved("rgt")} WHERE ${where}`, [
+      ...values,
+      ...values,
+      first,
+      last,
+      first,
+      last,
+    ]);
   }
 
   /** Changes columns without moving `modified` on: a node is not edited by what happens around it. */
@@ -109,7 +119,12 @@ export class Tree {
   }
 
   private shift(from: number, by: number): Promise<void> {
-    return this.update("lft = lft + CASE WHEN lft >= ? THEN ? ELSE 0 END, rgt = rgt + ? WHERE rgt >= ?", [from, by, by, from]);
+    return this.update("lft = lft + CASE WHEN lft >= ? THEN ? ELSE 0 END, rgt = rgt + ? WHERE rgt >= ?", [
+      from,
+      by,
+      by,
+      from,
+    ]);
   }
 
   private setNumbers({ name }: Node, lft: number, rgt: number): Promise<void> {

@@ -50,7 +50,11 @@ function isOneOf(field: Operand, list: readonly unknown[]): string {
 }
 
 const isIn: Operator = (field, value) => {
-  if (typeof value === "string") return isOneOf(field, value.split(",").map((item) => item.trim()));
+  if (typeof value === "string")
+    return isOneOf(
+      field,
+      value.split(",").map((item) => item.trim()),
+    );
   return isOneOf(field, Array.isArray(value) || value instanceof Set ? [...value] : [value]);
 };
 

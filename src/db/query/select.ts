@@ -48,7 +48,10 @@ export async function selectLists(
   const sources = new Sources(db, meta, restriction);
   const texts = listTerms(selection.fields, "fields");
   const isDistinct = Boolean(selection.distinct) || DISTINCT.test(texts[0] ?? "");
-  const fields = readableTerms(sources, texts.map((text) => text.replace(DISTINCT, "")));
+  const fields = readableTerms(
+    sources,
+    texts.map((text) => text.replace(DISTINCT, "")),
+  );
   const arrangement = arrange(sources, selection, fields, isDistinct);
   const where = whereClause(sources, selection.filters, selection.or_filters);
   const [start, limit] = [count(selection.start, "start"), count(selection.limit, "limit")];

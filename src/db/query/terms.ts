@@ -69,7 +69,11 @@ export function parseTerm(sources: Sources, text: string): Term {
     throw new DataError(`${aggregate} needs a number field, and ${source.meta.name}.${column.name} is none.`);
   const total = { ...term, isAggregate: true, key: text };
   if (aggregate === "min" || aggregate === "max") return { ...total, sql: `${aggregate}(${term.sql})` };
-  const value = distinct ? `DISTINCT ${identityOf(sources, term).join(", ")}` : countsRows && source === main ? "*" : term.sql;
+  const value = distinct
+    ? `DISTINCT ${identityOf(sources, term).join(", ")}`
+    : countsRows && source === main
+      ? "*"
+      : term.sql;
   // MariaDB would cut the average of integers to four decimals; SQLite adds decimals in binary.
   const sql = `${aggregate}(${value}${aggregate === "avg" ? " * 1e0" : ""})`;
   return { ...total, sql, read: (number) => (number === null ? null : rounded(Number(number), 9)) };

@@ -30,7 +30,8 @@ export function isAmong(field: Operand, values: readonly Value[]): string[] {
   // The key's index finds the candidates.
   const key = sql.slice(0, -quote(column.name).length) + quote(keyColumn(column));
   const narrowed = isKeyed ? `${test(key, cased.map(uniqueKey))} AND ` : "";
-  return [...tests, `(${narrowed}${test(folded(sql), cased, (value) => folded(bind(value)))})`];
+  const lower = (text: string): string => `lower(${folded(text)})`;
+  return [...tests, `(${narrowed}${test(lower(sql), cased, (value) => lower(bind(value)))})`];
 }
 
 export function isLike(field: Operand, pattern: string): string {

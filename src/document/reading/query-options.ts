@@ -41,7 +41,7 @@ export interface ListOptions extends Harmless {
   /** Return this field's values instead of rows. */
   pluck?: string;
   /** Return each row as a list. */
-  as_list?: Switch;
+  as_list?: boolean;
   /** Rows are objects anyway. */
   as_dict?: true | 1;
   ignore_permissions?: Switch;
@@ -84,7 +84,9 @@ export function listOptions(subject: string, meta: Meta, args: readonly unknown[
   if (given.length > 2) throw new ValidationError(`${subject} takes fields, filters and then an object of options.`);
   const [first, second] = given;
   const isSwapped = isFilters(first) || (isFields(second) && !isFields(first));
-  for (const [name, value] of Object.entries(isSwapped ? { filters: first, fields: second } : { fields: first, filters: second })) {
+  for (const [name, value] of Object.entries(
+    isSwapped ? { filters: first, fields: second } : { fields: first, filters: second },
+  )) {
     if (value === undefined || value === null) continue;
     if (options[name] !== undefined) throw new ValidationError(`${subject} is given ${name} twice.`);
     options[name] = value;

@@ -55,7 +55,10 @@ export async function listPermitted(
   if (await restriction.condition(() => "?")) {
     const rules = await UserPermissions.of(runtime, user);
     const ofRows = meta.tables.filter((field) => rules.limited(meta, meta.child(field)).length > 0);
-    const deciding = ["owner", ...[...rules.limited(meta).map(([{ field }]) => field), ...ofRows].map((field) => field.fieldname)];
+    const deciding = [
+      "owner",
+      ...[...rules.limited(meta).map(([{ field }]) => field), ...ofRows].map((field) => field.fieldname),
+    ];
     const kept: Values[] = [];
     for (const row of rows) {
       const isWhole = deciding.every((fieldname) => fieldname in row);

@@ -1,7 +1,8 @@
-import { currentUser } from "../../context.js";
+import { ADMINISTRATOR, currentUser } from "../../context.js";
 import { loadColumns } from "../../db/storage/rows.js";
 import type { Column } from "../../meta/column.js";
 import type { Meta } from "../../meta/meta.js";
+import { UserPermissions } from "../../permissions/user-permissions.js";
 import type { Runtime } from "../../site/runtime.js";
 import { entry } from "../../utils/lists.js";
 import { cstr, scrub } from "../../utils/text.js";
@@ -22,11 +23,18 @@ export function defaultOf({ clock }: Runtime, column: Column): unknown {
   return isTemporal && /^now$/i.test(text) ? clock.now() : text;
 }
 
+/** Links whose fixed default a User Permission forbids. */
+const forbidden = new WeakMap<Document, Column[]>();
+
 /** Fills the fields that are null with their DocType's defaults, and casts every value. */
 export function applyDefaults(doc: Document): void {
   const { runtime, meta } = stateOf(doc);
   for (const column of meta.ownColumns) {
     if ((read(doc, column.name) ?? null) === null) write(doc, column.name, defaultOf(runtime, column));
+  }
+  for (const { name } of forbidden.get(doc) ?? []) {
+    write(doc, name, null);
+    forbidden.delete(doc);
   }
   castValues(doc);
 }
@@ -40,7 +48,10 @@ export function newDoc(runtime: Runtime, meta: Meta, values: Values = {}): Docum
   return doc;
 }
 
-/** Fills Links from the user's defaults, where those exist, and fields with a default like ":Company" from that record. */
+/**
+ * Fills Links from the user's User Permissions, else from their defaults as far as those allow, and fields with a
+ * default like ":Company" from that record.
+ */
 export async function applyUserDefaults(runtime: Runtime, docs: readonly Document[]): Promise<void> {
   const { db, catalog } = runtime;
   const lookups = new Map<string, Promise<unknown>>();
@@ -55,21 +66,30 @@ export async function applyUserDefaults(runtime: Runtime, docs: readonly Documen
     );
   };
 
+  const user = currentUser();
+  const rules = user === ADMINISTRATOR ? undefined : await UserPermissions.of(runtime, user);
   let defaults: ReadonlyMap<string, string> | undefined;
   for (const doc of docs) {
     const { meta, defaulted, parent } = stateOf(doc);
-    for (const { name, field } of meta.ownColumns) {
+    for (const column of meta.ownColumns) {
+      const { name, field } = column;
       const source = field.default?.startsWith(":") ? field.default.slice(1) : undefined;
       if (!source && (field.fieldtype !== "Link" || field.options === "User")) continue;
       const value = read(doc, name) ?? null;
       if (value !== null && !(defaulted?.includes(name) && value === field.default)) continue;
-      defaults ??= await userDefaults(runtime, currentUser());
-      if (defaults.size === 0 && !source) continue;
+      defaults ??= await userDefaults(runtime, user);
+      const limit = rules?.on(meta, column);
+      if (defaults.size === 0 && !source && !limit) continue;
+      const allowed = async (given: unknown): Promise<unknown> =>
+        !limit || (given && (await limit.admits(cstr(given)))) ? given : undefined;
       const key = scrub(cstr(source));
       const found =
-        (await lookUp(field.options, defaults.get(name), "name")) ??
+        (await limit?.preset()) ??
+        (await allowed(await lookUp(field.options, defaults.get(name), "name"))) ??
         (await lookUp(source, read(doc, key) ?? (parent && read(parent, key)) ?? defaults.get(key), name));
       if (found !== undefined) write(doc, name, found);
+      else if (field.default && !source && !(await allowed(field.default)))
+        entry(forbidden, doc, () => []).push(column);
     }
   }
 }
