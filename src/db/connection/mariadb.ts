@@ -1,4 +1,4 @@
-import { escape, type PoolConnection } from "mysql2";
+import type { PoolConnection } from "mysql2";
 import { DataSource, type DataSourceOptions, QueryFailedError } from "typeorm";
 import {
   ConfigurationError,
@@ -67,7 +67,7 @@ const MARIADB: Dialect = {
   exact: (text) => `${text} COLLATE utf8mb4_unicode_520_ci`,
   folded: (text) => text,
   backslashEscapes: true,
-  literal: (text) => escape(text),
+  literal: (text) => `'${text.replace(/[\\']/g, "$&$&").replaceAll("\0", "\\0")}'`,
   replacesSavepoints: true,
   together: (statements) => `BEGIN NOT ATOMIC ${statements.join("; ")}; END`,
   hasConcurrentWriters: true,
