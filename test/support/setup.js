@@ -2,8 +2,10 @@ import { use } from "chai";
 import chaiAsPromised from "chai-as-promised";
 import fc from "fast-check";
 import { trace_assertions } from "frappino/testing";
+import { register } from "tsx/esm/api";
 import { skipped } from "./needs.js";
 
+register(); // For the example app's tests.
 use(chaiAsPromised);
 use(trace_assertions);
 fc.configureGlobal({ seed: 20250314, numRuns: 200 });

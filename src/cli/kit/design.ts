@@ -2,9 +2,9 @@ import { ValidationError } from "../../errors.js";
 import { type DocTypeDefinition, type FieldDefinition, parseDefinition } from "../../meta/definition.js";
 import { FIELD_TYPES } from "../../meta/field-types.js";
 import { formatParts, seriesParts } from "../../naming/patterns.js";
+import { sampleOf } from "../../testing/samples.js";
 import { currentClock } from "../../utils/clock.js";
-import { scrub, show, unscrub } from "../../utils/text.js";
-import { sampleOf } from "./samples.js";
+import { scrub, show, suggest, unscrub } from "../../utils/text.js";
 
 /** What `new-doctype` was asked for. */
 export interface Design {
@@ -20,6 +20,11 @@ const DEFAULT_FIELDS: FieldDefinition[] = [
   { ...field("title", "Data"), reqd: 1 },
   { ...field("date", "Date"), default: "Today" },
   field("description", "Text Editor"),
+];
+/** What can follow the type or options of `--field`. */
+const FLAGS = [
+  ...["reqd", "unique", "unique_ignore_case", "search_index", "non_negative", "set_only_once"],
+  ...["allow_on_submit", "no_copy", "read_only", "hidden", "in_list_view"],
 ];
 const RESERVED = [
   "name",
@@ -81,8 +86,11 @@ export function designDocType(name: string, design: Design): DocTypeDefinition {
 }
 
 function parseField(text: string): FieldDefinition {
-  const [, fieldname, type = "", options] = /^([^:]+):([^:]+)(?::(.*))?$/s.exec(text) ?? [];
-  if (!fieldname) throw new ValidationError(`--field takes name:Type or name:Type:options, not ${show(text)}.`);
+  const [fieldname, type, ...rest] = text.split(":");
+  if (!fieldname || !type) throw new ValidationError(`--field takes name:Type[:options][:reqd], not ${show(text)}.`);
+  // Options can hold colons, as the choices 9:00,9:30 do.
+  const flags = rest.filter((word) => FLAGS.includes(word));
+  const options = rest.filter((word) => !FLAGS.includes(word)).join(":") || undefined;
   if (RESERVED.includes(fieldname.toLowerCase()))
     throw new ValidationError(`Every document has the field ${fieldname} already.`);
   const fieldtype = Object.keys(FIELD_TYPES).find((known) => scrub(known) === scrub(type)) ?? type;
@@ -92,10 +100,23 @@ function parseField(text: string): FieldDefinition {
       `The field ${fieldname} needs its options, as in ${show(`${fieldname}:${fieldtype}:${wanted}`)}.`,
     );
   }
+  if (options) checkFieldOptions(fieldname, fieldtype, options);
   // Line breaks, as in the JSON, let a choice hold a comma.
   const choices = options?.split(/\n|\\n/.test(options) ? /\n|\\n/ : /[,|]/).map((choice) => choice.trim());
   const made = field(fieldname, fieldtype, fieldtype === "Select" ? choices?.join("\n") : options);
-  return fieldtype.endsWith("Link") ? { ...made, search_index: 1 } : made;
+  if (fieldtype.endsWith("Link")) flags.push("search_index");
+  return { ...made, ...Object.fromEntries(flags.map((flag) => [flag, 1])) };
+}
+
+/** Refuses a misspelt flag, which would be stored as options that nothing reads. */
+function checkFieldOptions(fieldname: string, fieldtype: string, options: string): void {
+  // A choice can be any word, so there only a last one that stands apart is suspect.
+  const suspects = fieldtype === "Select" ? options.split(":").slice(1).slice(-1) : options.split(/[:,]/);
+  for (const word of suspects.filter((each) => !/^\p{Lu}/u.test(each) || !/^(Link|Table|Select)/.test(fieldtype))) {
+    const advice = /^(required|mandatory)$/i.test(word) ? ' Did you mean "reqd"?' : suggest(word, FLAGS);
+    if (advice && fieldtype !== "Dynamic Link")
+      throw new ValidationError(`The field ${fieldname} has no flag ${show(word)}. Each flag follows a colon.${advice}`);
+  }
 }
 
 /** Refuses a rule that could name nothing, and requires the field that a rule names by. */
@@ -104,7 +125,7 @@ function applyNaming(rule: string, fields: FieldDefinition[]): void {
   if (rule.startsWith("field:")) {
     const source = fields.find(({ fieldname }) => fieldname === rule.slice(6));
     if (!source) throw new ValidationError(`--autoname ${rule} names no field. Add it: --field ${rule.slice(6)}:Data`);
-    if (sampleOf(source) === undefined)
+    if (source.fieldtype === "Password" || sampleOf(source, 1, now()) === undefined)
       throw new ValidationError(`To name by a ${source.fieldtype} field, set autoname in the JSON afterwards.`);
     source.reqd = 1;
   } else if (rule.startsWith("format:")) formatParts(rule.slice(7), now, noField);

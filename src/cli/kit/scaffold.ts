@@ -1,9 +1,9 @@
 import type { DocTypeDefinition } from "../../meta/definition.js";
 import { classNameOf } from "../../app/load.js";
+import { sampleOf } from "../../testing/samples.js";
 import { cstr, scrub } from "../../utils/text.js";
 import { STATUS } from "./design.js";
 import { asJson, asKey, type Files } from "./files.js";
-import { sampleOf } from "./samples.js";
 
 /** What the templates need to know of a DocType. */
 interface Subject {
@@ -15,6 +15,8 @@ interface Subject {
   readonly hasStatus: boolean;
   readonly hasLayers: boolean;
 }
+
+const NOW = "2031-03-01 09:00:00.000000";
 
 const when = (condition: unknown, text: string): string => (condition ? text : "");
 
@@ -106,13 +108,22 @@ ${methods.join("")}}
 function test({ definition, doctype, Class, stem, hasStatus, hasLayers }: Subject): string {
   const { fields = [], issingle, is_submittable, autoname } = definition;
   const samples = fields
-    .filter((field) => field !== STATUS && sampleOf(field) !== undefined)
-    .map((field) => `${asKey(cstr(field.fieldname))}: ${JSON.stringify(sampleOf(field))}`);
+    // A password comes back masked.
+    .filter((field) => field !== STATUS && field.fieldtype !== "Password" && sampleOf(field, 1, NOW) !== undefined)
+    .map((field) => `${asKey(cstr(field.fieldname))}: ${JSON.stringify(sampleOf(field, 1, NOW))}`);
+  const needsMore = fields.some(({ reqd, fieldtype }) => reqd && /Link|Table|Password/.test(cstr(fieldtype)));
+  const given = needsMore ? "complete" : "values";
+  const completing = `  // With the required values that are not given, and the records that they link to.
+  let complete: ValuesOf<${doctype}>;
+  beforeEach(async () => {
+    complete = await make_values(${doctype}, values);
+  });
+`;
   const values = [...(/^prompt$/i.test(cstr(autoname)) ? ['name: "First"'] : []), ...samples];
   const plain = issingle
-    ? `async () => (await frappe.get_single(${doctype})).update(values).save()`
-    : `() => frappe.new_doc(${doctype}, values).insert()`;
-  const store = hasLayers ? `() => service.${issingle ? "update" : "create"}(values)` : plain;
+    ? `async () => (await frappe.get_single(${doctype})).update(${given}).save()`
+    : `() => frappe.new_doc(${doctype}, ${given}).insert()`;
+  const store = hasLayers ? `() => service.${issingle ? "update" : "create"}(${given})` : plain;
   const act = (action: string): string => (hasLayers ? `service.${action}(doc.name)` : `doc.${action}()`);
   const state = (docstatus: number, status: string): string =>
     `{ docstatus: ${docstatus}${when(hasStatus, `, status: "${status}"`)} }`;
@@ -137,26 +148,26 @@ function test({ definition, doctype, Class, stem, hasStatus, hasLayers }: Subjec
   });
 `;
   return `import { expect, use } from "chai";
-import { frappe, PermissionError } from "frappino";
-import { trace, trace_assertions, use_site } from "frappino/testing";
+import { frappe, PermissionError${when(needsMore, ", type ValuesOf")} } from "frappino";
+import { ${when(needsMore, "make_values, ")}trace, trace_assertions, use_site } from "frappino/testing";
 ${when(hasLayers, `import { ${Class}Service } from "./${stem}_service.js";\n`)}
 use(trace_assertions);
 
 describe(${doctype}, () => {
   const site = use_site({ now: "2031-03-01 09:00:00" });
 ${when(hasLayers, `  const service = new ${Class}Service();\n`)}  const values = {${values.map((value) => `\n    ${value},`).join("")}${when(values.length, "\n  ")}} as const;
-  const store = ${store};
+${when(needsMore, completing)}  const store = ${store};
 
   it("stores its values", async () => {
     const { name } = await store();
     const stored = await frappe.get_doc(${doctype}, name);
-    expect(stored.as_dict()).to.include({ ...values, modified: "2031-03-01 09:00:00.000000" });
+    expect(stored.as_dict()).to.include({ ...values, modified: "${NOW}" });
   });
 
   it("runs its hooks in order, and commits", async () => {
     const run = await trace(store);
     expect(run).to.have.fired([${events.map((event) => `\n      "${event}",`).join("")}
-    ]);
+    ]${when(needsMore, `, { doctype: ${doctype} }`)});
     expect(run).to.have.committed();
   });
 
