@@ -30,8 +30,8 @@ declare module "frappino" {
       naming_series: string;
       customer: string;
       customer_name: string | null;
-      transaction_date: string | null;
-      delivery_date: string | null;
+      transaction_date: frappino.DateText | null;
+      delivery_date: frappino.DateText | null;
       total: number;
       status: "Draft" | "Submitted" | "Cancelled";
       remarks: string | null;
@@ -85,7 +85,7 @@ declare module "./sales_order/sales_order.js" {
     readonly doctype: "Sales Order";
     db_set<Field extends keyof frappino.ValuesOf<"Sales Order">>(fieldname: Field, value: frappino.ValuesOf<"Sales Order">[Field], options?: frappino.SetValueOptions): Promise<this>;
     db_set(values: frappino.ValuesOf<"Sales Order">, options?: frappino.SetValueOptions): Promise<this>;
-    append(fieldname: "items", values?: frappino.ValuesOf<"Sales Order Item">): frappino.DocOf<"Sales Order Item">;
+    append<Table extends keyof { items: "Sales Order Item" }>(fieldname: Table, values?: frappino.ValuesOf<{ items: "Sales Order Item" }[Table]>): frappino.DocOf<{ items: "Sales Order Item" }[Table]>;
   }
 }
 

@@ -1,8 +1,10 @@
 import "../mount.js";
 import { once } from "node:events";
 import { Command, InvalidArgumentError } from "commander";
-import { open_site, type Site, type SiteOptions } from "../site/site.js";
+import { loadApp, type LoadedApp } from "../app/load.js";
+import { loadSiteApp, open_site, type Site, type SiteOptions } from "../site/site.js";
 import { messageOf } from "../utils/text.js";
+import { rootOf } from "./kit/files.js";
 import { print, printWarnings, warn } from "./output.js";
 
 /** Whether `--watch` started this process. Processes that the app starts are not to think so too. */
@@ -14,6 +16,11 @@ export interface SiteFlags {
   root?: string;
   db?: string;
   site?: string;
+}
+
+interface RunOptions extends SiteOptions {
+  /** Under `--watch`, imports the rest of the app while the last version still serves. */
+  load?: (site: Site) => Promise<unknown>;
 }
 
 /** A command with `--root`, `--db`, `--site`, and an example in its help. */
@@ -36,13 +43,36 @@ export function wholeNumber(least: number, most = Infinity): (text: string) => n
   };
 }
 
+function siteOptions({ root, db, site }: SiteFlags): SiteOptions {
+  return { root, db, site };
+}
+
+/** The app that the flags choose, to read and not to run: a script that does not load is one of its warnings. */
+export async function readApp(flags: SiteFlags): Promise<LoadedApp> {
+  try {
+    return await loadSiteApp(siteOptions(flags), { lenient: true });
+  } catch (error) {
+    if (flags.site || flags.db) throw error;
+    // Only a Frappe site's database holds DocTypes, and CI may have no database at all.
+    const app = await loadApp(rootOf(flags), {}, { lenient: true });
+    warn(`Only the app's files were read, and not its database. ${messageOf(error)}`);
+    return app;
+  }
+}
+
 /** Opens the site that the flags choose, prints its warnings, runs `fn` in it, and closes it. */
-export async function withSite<T>(flags: SiteFlags, fn: (site: Site) => Promise<T>, options?: SiteOptions): Promise<T> {
-  const { root, db } = flags;
-  const site = await open_site({ root, db, ...(flags.site !== undefined && { site: flags.site }), ...options });
+export async function withSite<T>(
+  flags: SiteFlags,
+  fn: (site: Site) => Promise<T>,
+  { load, ...options }: RunOptions = {},
+): Promise<T> {
+  const site = await open_site({ ...siteOptions(flags), ...options });
   try {
     printWarnings(site.warnings);
-    if (IS_WATCHED) await takeOver(site);
+    if (IS_WATCHED) {
+      await site.run(() => load?.(site));
+      await takeOver(flags);
+    }
     return await site.run(() => fn(site));
   } finally {
     await site.close();
@@ -50,9 +80,11 @@ export async function withSite<T>(flags: SiteFlags, fn: (site: Site) => Promise<
 }
 
 /** Under `--watch`: regenerates the types, and waits until the process of the last version has ended. */
-async function takeOver(site: Site): Promise<void> {
-  const { syncTypes } = await import("./kit/types.js");
-  await syncTypes(site.runtime.root).catch((error: unknown) => warn(`Warning: ${messageOf(error)}`));
+async function takeOver(flags: SiteFlags): Promise<void> {
+  const { writeTypes } = await import("./kit/types.js");
+  await readApp(flags)
+    .then(writeTypes)
+    .catch((error: unknown) => printWarnings([messageOf(error)]));
   const giveUp = (): never => process.exit();
   if (!process.connected) giveUp();
   process.on("disconnect", giveUp).send?.("loaded");

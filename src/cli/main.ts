@@ -1,9 +1,14 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
 import { COMMANDS } from "./commands.js";
+import { spellOutTrace } from "./trace.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
 const program = new Command("frappino").description(description).version(version);
+// The commands that are listed are not loaded, so their options are not known here.
+program.configureHelp({
+  subcommandTerm: (command) => `${command.name()} ${command.name() === "help" ? "[command]" : "[options]"}`,
+});
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -22,7 +27,7 @@ try {
       program.addCommand(command.summary(summary).helpGroup(heading));
     }
   }
-  await program.parseAsync();
+  await program.parseAsync(spellOutTrace(process.argv));
 } catch (error) {
   (await import("./output.js")).printError(error);
   process.exitCode = 1;

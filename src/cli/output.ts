@@ -1,14 +1,12 @@
 import { isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DataError, FrappeError } from "../errors.js";
+import { printable } from "../utils/markup.js";
 import { messageOf } from "../utils/text.js";
 
 const MAX_WARNINGS = 20;
 const MAX_PLACES = 5;
 const OWN_CODE = fileURLToPath(new URL("..", import.meta.url));
-
-const printable = (text: string): string =>
-  text.replace(/[^\P{Cc}\n\t]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
 /** Prints a result. Stored text can hold control characters, which a terminal would obey. */
 export function print(text: string): void {
@@ -26,12 +24,17 @@ export function printWarnings(warnings: readonly string[]): void {
   if (warnings.length > MAX_WARNINGS) warn(`\`frappino check\` lists ${warnings.length - MAX_WARNINGS} more.`);
 }
 
-/** Prints an error with the lines of the app that led to it. A refusal is the app at work, and needs no place. */
+/** Prints an error as `describeError` has it. */
 export function printError(error: unknown): void {
+  warn(describeError(error));
+}
+
+/** An error with the lines of the app that led to it. A refusal is the app at work, and needs no place. */
+export function describeError(error: unknown): string {
   const isRefusal = error instanceof FrappeError && error.http_status_code < 500 && !(error instanceof DataError);
   const places = isRefusal ? [] : [...new Set(placesOf(error))].slice(0, MAX_PLACES);
   const headline = error instanceof Error ? `${error.name}: ${error.message}` : messageOf(error);
-  warn([headline, ...places.map((place) => `    at ${place}`)].join("\n"));
+  return [headline, ...places.map((place) => `    at ${place}`)].join("\n");
 }
 
 function placesOf(error: unknown, depth = 0): string[] {

@@ -68,7 +68,10 @@ export function trace_assertions({ Assertion, util }: ChaiLike): void {
     // "Not exactly these" holds for nearly any list, and its author means "none of these".
     if (util.flag(this, "negate") && fired.length > 0 && !hooks.some(isWholeRun))
       return check(this, true, `have fired ${fired.join(", ")}`);
-    check(this, isDeepStrictEqual(order(hooks), names), `have fired exactly [${names.join(", ")}]`, [names, order(hooks)]);
+    check(this, isDeepStrictEqual(order(hooks), names), `have fired exactly [${names.join(", ")}]`, [
+      names,
+      order(hooks),
+    ]);
   });
 
   for (const [name, type] of [
@@ -87,7 +90,8 @@ export function trace_assertions({ Assertion, util }: ChaiLike): void {
   }
 
   Assertion.addMethod("at_most_statements", function (this: Asserting, limit: number) {
-    if (!Number.isInteger(limit)) throw new ValidationError(`at_most_statements takes a whole number, not ${show(limit)}.`);
+    if (!Number.isInteger(limit))
+      throw new ValidationError(`at_most_statements takes a whole number, not ${show(limit)}.`);
     const count = traceOf(this).events.filter((event) => event.type !== "hook").length;
     check(this, count <= limit, `take at most ${limit} statements, and it took ${count}`);
   });
@@ -110,7 +114,9 @@ function knownHook(name: unknown, fired: readonly HookEvent[]): string {
   const isKnown =
     DOC_EVENTS.includes(event as DocEvent) ||
     fired.some((hook) => hook.event === event) ||
-    runtime?.catalog.all.some((meta) => event in runtime.hooks.classOf(meta).prototype && !(event in Document.prototype));
+    runtime?.catalog.all.some(
+      (meta) => event in runtime.hooks.classOf(meta).prototype && !(event in Document.prototype),
+    );
   if (!isKnown) throw new ValidationError(`There is no hook ${show(event)}.${suggest(event, DOC_EVENTS)}`);
   return doctype === undefined ? event : `${knownDocType(doctype)}.${event}`;
 }

@@ -127,7 +127,8 @@ export function use_site(options: TestSiteOptions = {}): TestSite {
       const isUnused = runtime.db.conflictOnce;
       runtime.db.conflictOnce = false;
       await fixture.finish_jobs();
-      if (isUnused) throw new FrappeError("Nothing ran twice: no transaction came to its commit after deadlock_once().");
+      if (isUnused)
+        throw new FrappeError("Nothing ran twice: no transaction came to its commit after deadlock_once().");
     },
     async after() {
       setOutside({});

@@ -56,7 +56,8 @@ export function make_values<Name extends string>(
 
 /** Refuses values that name no field: a test would go on without them. */
 export function checkValues(meta: Meta, values: Values): void {
-  if (!isPlain(values)) throw new ValidationError(`The values of a ${meta.name} must be an object, not ${show(values)}.`);
+  if (!isPlain(values))
+    throw new ValidationError(`The values of a ${meta.name} must be an object, not ${show(values)}.`);
   for (const key in values) if (!meta.has_field(key) && key !== "doctype") meta.column(key);
 }
 
@@ -98,13 +99,14 @@ async function complete(meta: Meta, given: Values, outer: Occasion, parent?: Doc
     if (values[name]) occasion.targets.set(`${field.options}.${name}`, values[name]);
     else if (name in values || !draft.get(name)) continue;
     // No record can be named like its DocType, so that default is of no use.
-    else if (draft.get(name) === field.options && field.options !== "DocType") put(name, await linkValue(draft, field, occasion));
+    else if (draft.get(name) === field.options && field.options !== "DocType")
+      put(name, await linkValue(draft, field, occasion));
     else await makeDefaultTarget(field, draft.get(name), occasion);
   }
   const isLacking = (field: DocField): boolean =>
     !(field.fieldname in values) && isBlank(draft.get(field.fieldname)) && isNeeded(field);
   // One value can make another field required.
-  for (let field; (field = fields.find(isLacking)); ) {
+  for (let field; (field = fields.find(isLacking));) {
     if (field.fieldtype === "Dynamic Link" && !draft.get(cstr(field.options)))
       put(cstr(field.options), installedChoice(meta.get_field(cstr(field.options))));
     const through = `${field.fieldname}.`;
@@ -120,7 +122,8 @@ async function complete(meta: Meta, given: Values, outer: Occasion, parent?: Doc
   for (const { fieldname, fetch_from } of fields)
     if (!(fieldname in given) && values[cstr(fetch_from).split(".")[0] ?? ""] && isFetched(draft, fetch_from, given))
       delete values[fieldname];
-  if (/^prompt$/i.test(meta.autoname) && !meta.issingle) values.name ??= await freshValue(meta, meta.column("name").field);
+  if (/^prompt$/i.test(meta.autoname) && !meta.issingle)
+    values.name ??= await freshValue(meta, meta.column("name").field);
 
   for (const table of meta.tables) {
     const isEmpty = !(table.fieldname in values) && draft.get(table.fieldname).length === 0;
@@ -160,7 +163,7 @@ async function freshValue(meta: Meta, field: DocField): Promise<unknown> {
   const key = `${meta.name}.${field.fieldname}`;
   const named = field.fieldname === "name" ? { ...field, fieldname: meta.name } : field;
   const isCounted = meta.column(field.fieldname).type.kind !== "number" || mustDiffer(meta, field);
-  for (let last: unknown; ; ) {
+  for (let last: unknown; ;) {
     counts.set(key, isCounted ? (counts.get(key) ?? 0) + 1 : 1);
     const value = sampleOf(named, counts.get(key) ?? 1, runtime.clock.now());
     if (value === last || !meta.hasTable || !mustDiffer(meta, field) || field.fieldtype === "Password") return value;
@@ -204,7 +207,8 @@ async function linkValue(draft: Document, field: DocField, occasion: Occasion): 
 async function makeDefaultTarget({ options }: DocField, name: string, occasion: Occasion): Promise<void> {
   const target = currentRuntime().catalog.find(options);
   const isThere = options === "DocType" || (options === "User" && /^(Administrator|Guest)$/.test(name));
-  if (isThere || !target?.hasTable || occasion.path.includes(target) || (await frappe.db.exists(target.name, name))) return;
+  if (isThere || !target?.hasTable || occasion.path.includes(target) || (await frappe.db.exists(target.name, name)))
+    return;
   await makeTarget(target, { name }, occasion);
 }
 

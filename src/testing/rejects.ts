@@ -25,7 +25,8 @@ export async function rejects<Thrown extends Error>(
 
   const { error } = outcome ?? {};
   const text = messageOf(error);
-  const isSaid = message === undefined || (typeof message === "string" ? text.includes(message) : text.search(message) >= 0);
+  const isSaid =
+    message === undefined || (typeof message === "string" ? text.includes(message) : text.search(message) >= 0);
   if (error instanceof expected && isSaid) return error;
   const wanted = `${expected.name}${message === undefined ? "" : ` with ${show(message)}`}`;
   const failure = new AssertionError({

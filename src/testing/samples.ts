@@ -7,7 +7,11 @@ type Sample = string | number | undefined;
 /** A value that a field accepts and stores as it is. Texts and numbers differ by `serial`. A Link or table has none. */
 export function sampleOf(field: FieldDefinition, serial: number, now: string): Sample {
   const { fieldname = "", fieldtype = "", options, length } = field;
-  if (fieldtype === "Select" && options) return cstr(options).split("\n").find((choice) => choice.trim())?.trim();
+  if (fieldtype === "Select" && options)
+    return cstr(options)
+      .split("\n")
+      .find((choice) => choice.trim())
+      ?.trim();
   if (fieldname === "naming_series") return "TEST-.#####";
   const digits = String(serial).padStart(4, "0");
   const text = `${unscrub(fieldname).trim()} ${serial}`;

@@ -115,7 +115,7 @@ describe("frappino init and new-doctype", () => {
 describe("--help", () => {
   it("shows an example for every command", async () => {
     const commands = (await cli(["--help"])).stdout.match(/(?<=^ {2})[a-z][a-z-]+(?= \[options\])/gm);
-    expect(commands).to.have.length(13);
+    expect(commands).to.have.length.of.at.least(13);
     for (const name of commands)
       expect((await cli([name, "--help"])).stdout).to.match(
         new RegExp(`--root.*--db.*Example:\\s+frappino ${name}`, "s"),

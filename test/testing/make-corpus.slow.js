@@ -19,7 +19,9 @@ describeWithShared("make, on the corpus of real DocTypes", () => {
       }
     }
     // A Form Tour fetches the module of a DocType into a Link, and no such Module Def is stored.
-    expect(failed).to.have.length(1).and.match(/^Form Tour: LinkValidationError/);
+    expect(failed)
+      .to.have.length(1)
+      .and.match(/^Form Tour: LinkValidationError/);
     expect([made.length, lacking.length]).to.deep.equal([210, 56]);
   });
 });

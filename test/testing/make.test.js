@@ -101,7 +101,10 @@ onEachDatabase("make", (database) => {
   });
 
   it("names the Link whose target it cannot make", async () => {
-    await expect(make("Payslip")).to.be.rejectedWith(ConfigurationError, /Payslip.employee.*"Employee" is not installed/);
+    await expect(make("Payslip")).to.be.rejectedWith(
+      ConfigurationError,
+      /Payslip.employee.*"Employee" is not installed/,
+    );
     site.on("Clinic", "validate", () => frappe.throw("No new clinics."));
     await expect(make("Vet")).to.be.rejectedWith(/No new clinics.*Vet.clinic/);
   });

@@ -2,11 +2,11 @@ import type { Values } from "../../document/types.js";
 import { ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { frappe } from "../../api/frappe.js";
-import { format_trace } from "../../testing/timeline.js";
 import { trace } from "../../testing/trace.js";
 import { messageOf, show } from "../../utils/text.js";
 import { command, migrateIfBehind, type SiteFlags, withSite } from "../command.js";
-import { print } from "../output.js";
+import { print, warn } from "../output.js";
+import { showTrace, traceOption, type TraceTarget } from "../trace.js";
 
 export const insertCommand = command(
   "insert",
@@ -15,15 +15,15 @@ export const insertCommand = command(
 )
   .argument("<doctype>")
   .argument("[field=value...]", "a table takes its rows as a JSON list")
-  .option("--trace", "print the hooks and SQL of the insert")
-  .action((doctype: string, pairs: string[], flags: SiteFlags & { trace?: boolean }) =>
+  .addOption(traceOption())
+  .action((doctype: string, pairs: string[], flags: SiteFlags & { trace?: TraceTarget }) =>
     withSite(flags, async (site) => {
       const doc = frappe.get_doc({ ...parsePairs(frappe.get_meta(doctype), pairs), doctype });
       await migrateIfBehind(site);
       const traced = await trace(() => doc.insert());
-      if (flags.trace) print(format_trace(traced));
+      const isFree = !flags.trace || (await showTrace(traced, flags.trace));
       if ("error" in traced) throw traced.error;
-      print(String(doc.name));
+      (isFree ? print : warn)(String(doc.name));
     }),
   );
 

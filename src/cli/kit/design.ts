@@ -115,7 +115,9 @@ function checkFieldOptions(fieldname: string, fieldtype: string, options: string
   for (const word of suspects.filter((each) => !/^\p{Lu}/u.test(each) || !/^(Link|Table|Select)/.test(fieldtype))) {
     const advice = /^(required|mandatory)$/i.test(word) ? ' Did you mean "reqd"?' : suggest(word, FLAGS);
     if (advice && fieldtype !== "Dynamic Link")
-      throw new ValidationError(`The field ${fieldname} has no flag ${show(word)}. Each flag follows a colon.${advice}`);
+      throw new ValidationError(
+        `The field ${fieldname} has no flag ${show(word)}. Each flag follows a colon.${advice}`,
+      );
   }
 }
 

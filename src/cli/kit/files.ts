@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { ConfigurationError } from "../../errors.js";
 import { isFolder } from "../../app/modules.js";
 import type { SiteFlags } from "../command.js";
+import { print } from "../output.js";
 
 /** Text by path from the app's root. */
 export type Files = Record<string, string>;
@@ -12,7 +13,7 @@ export function createFiles(root: string, files: Files): void {
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), text, { flag: "wx" });
-    console.log(`Created ${path}`);
+    print(`Created ${path}`);
   }
 }
 

@@ -13,16 +13,17 @@ import { findWarnings } from "../../meta/warnings.js";
 import { findDocTypes } from "../../app/discover.js";
 import { confirm } from "../../utils/confirm.js";
 import { cstr, messageOf, scrub } from "../../utils/text.js";
-import { collect, command, type SiteFlags } from "../command.js";
+import { collect, command, readApp, type SiteFlags } from "../command.js";
+import { print, printWarnings } from "../output.js";
 import { type Design, designDocType } from "./design.js";
 import { createFiles, type Files, rootOf } from "./files.js";
 import { scaffold } from "./scaffold.js";
-import { syncTypes, TYPES_FILE } from "./types.js";
+import { TYPES_FILE, writeTypes } from "./types.js";
 
 export const newDocTypeCommand = command(
   "new-doctype",
   "write a DocType with its controller, service, repository and test",
-  'new-doctype "Library Loan" --submittable --field member:Link:User --field "kind:Select:Book,Film"',
+  'new-doctype "Library Loan" --submittable --field member:Link:User:reqd --field "kind:Select:Book,Film"',
 )
   .argument("<name>", "in title case")
   .option("--module <name>", "its module", "Custom")
@@ -30,7 +31,7 @@ export const newDocTypeCommand = command(
   .option("--child", "it holds the rows of another DocType's table")
   .option("--single", "it has one document, as settings do")
   .option("--autoname <rule>", "such as field:title, LOAN-.#### or hash (default: a naming series)")
-  .option("--field <name:Type[:options]>", "can be repeated (default: title, date and description)", collect)
+  .option("--field <name:Type[:options][:reqd]>", "can be repeated (default: title, date and description)", collect)
   .option("--no-layers", "leave out the service and the repository")
   .option("-y, --yes", "do not ask first")
   .action(async (name: string, flags: SiteFlags & Design & { layers: boolean; yes?: boolean }) => {
@@ -42,20 +43,25 @@ export const newDocTypeCommand = command(
     const taken = twin ? `The DocType ${twin.name}` : Object.keys(files).find((path) => existsSync(join(root, path)));
     if (taken) throw new ValidationError(`${taken} exists already. Nothing was written.`);
 
-    console.log(preview(definition, files));
-    for (const warning of warnings(definition, existing)) console.warn(`Warning: ${warning}`);
+    print(preview(definition, files));
+    const foreseen = warnings(definition, existing);
+    printWarnings(foreseen);
     if (!flags.yes && !process.stdin.isTTY)
       throw new ValidationError("Nothing was written: there is no terminal to ask on. Confirm with --yes.");
     if (!flags.yes && !(await confirm("Write these files?"))) throw new ValidationError("Nothing was written.");
 
     createFiles(root, files);
-    await syncTypes(root).catch((error: unknown) =>
-      console.warn(`Warning: run \`frappino types\` once this is mended. ${messageOf(error)}`),
-    );
+    try {
+      const app = await readApp(flags);
+      printWarnings(app.warnings.filter((warning) => !foreseen.includes(warning)));
+      writeTypes(app);
+    } catch (error) {
+      printWarnings([`run \`frappino types\` once this is mended. ${messageOf(error)}`]);
+    }
     const next = definition.istable
       ? `give its parent the field items:Table:"${definition.name}"`
       : `npx frappino run-tests --doctype "${definition.name}"`;
-    console.log(`\nNext: ${next}`);
+    print(`\nNext: ${next}`);
   });
 
 function preview({ name, autoname, fields = [] }: DocTypeDefinition, files: Files): string {

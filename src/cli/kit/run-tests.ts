@@ -1,13 +1,21 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { ConfigurationError, DoesNotExistError } from "../../errors.js";
 import { entriesOf, findDocTypes } from "../../app/discover.js";
+import { loadApp } from "../../app/load.js";
 import { scrub, show, suggest } from "../../utils/text.js";
-import { command, type SiteFlags } from "../command.js";
+import { command, type SiteFlags, untilSignal } from "../command.js";
+import { print, printError, printWarnings } from "../output.js";
+import { watchSources } from "../watch.js";
 import { rootOf } from "./files.js";
+
+interface Flags extends SiteFlags {
+  doctype?: string;
+  watch?: boolean;
+}
 
 const TEST_FILE = /(^test_.*|\.(test|spec))\.[cm]?[jt]s$/;
 
@@ -17,24 +25,58 @@ export const runTestsCommand = command(
   'run-tests --doctype "Library Loan"',
 )
   .option("--doctype <name>", "only the tests in its folder, or named after it")
+  .option("--watch", "run them again when a script or JSON file changes")
   .argument("[mocha options...]", "after --, as in: -- --grep submit")
-  .action(async (options: string[], flags: SiteFlags & { doctype?: string }) => {
+  .action(async (given: string[], flags: Flags) => {
     const root = rootOf(flags);
-    const all = testFiles(root);
-    const chosen = flags.doctype === undefined ? all : all.filter(belongsTo(root, flags.doctype));
-    if (chosen.length === 0)
-      throw new ConfigurationError(`There is no *.test.ts ${flags.doctype ? `for ${flags.doctype}` : `in ${root}`}.`);
-
-    // Not as an option: if its settings have an `import` too, mocha runs nothing and reports success.
-    const NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ""} --import=${import.meta.resolve("tsx")}`;
-    const env: NodeJS.ProcessEnv = { ...process.env, NODE_OPTIONS };
-    if (flags.db) env.FRAPPINO_TEST_MYSQL = flags.db.startsWith("sqlite:") ? "" : flags.db;
-    // Mocha adds the `spec` of its settings to the files that it is given.
-    const ignored = all.filter((file) => !chosen.includes(file)).flatMap((file) => ["--ignore", relative(root, file)]);
-    const args = [findMocha(root), ...ignored, ...options, ...chosen.map((file) => relative(root, file))];
-    const [code] = await once(spawn(process.execPath, args, { cwd: root, env, stdio: "inherit" }), "exit");
+    // Mocha's own watcher cannot load a module anew, so it would run the old code.
+    const options = given.filter((option) => option !== "--watch" && option !== "-w");
+    // Why an app does not load is for its tests to say. Their database is not the app's, which stays closed.
+    const app = await loadApp(root, {}, { lenient: true }).catch(() => undefined);
+    printWarnings(app?.warnings ?? []);
+    if (flags.watch || options.length < given.length)
+      return rerunOnChange(root, () => startMocha(root, flags, options));
+    const [code] = await once(startMocha(root, flags, options), "exit");
     if (code !== 0) process.exitCode = 1;
   });
+
+function startMocha(root: string, { doctype, db }: Flags, options: readonly string[]): ChildProcess {
+  const all = testFiles(root);
+  const chosen = doctype === undefined ? all : all.filter(belongsTo(root, doctype));
+  if (chosen.length === 0)
+    throw new ConfigurationError(`There is no *.test.ts ${doctype ? `for ${doctype}` : `in ${root}`}.`);
+
+  // Not as an option: if its settings have an `import` too, mocha runs nothing and reports success.
+  const NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ""} --import=${import.meta.resolve("tsx")}`;
+  const env: NodeJS.ProcessEnv = { ...process.env, NODE_OPTIONS };
+  if (db) env.FRAPPINO_TEST_MYSQL = db.startsWith("sqlite:") ? "" : db;
+  // Mocha adds the `spec` of its settings to the files that it is given.
+  const ignored = all.filter((file) => !chosen.includes(file)).flatMap((file) => ["--ignore", relative(root, file)]);
+  const plugin = ["--require", join(import.meta.dirname, "mocha-plugin.js")];
+  const args = [findMocha(root), ...plugin, ...ignored, ...options, ...chosen.map((file) => relative(root, file))];
+  return spawn(process.execPath, args, { cwd: root, env, stdio: "inherit" });
+}
+
+/** A run is never cut short, since it would leave its databases behind. A change during one starts the next. */
+async function rerunOnChange(root: string, start: () => ChildProcess): Promise<void> {
+  let isDue = false;
+  let runs: Promise<unknown> = once(start(), "exit");
+  const stopWatching = watchSources(root, (file) => {
+    if (isDue) return;
+    isDue = true;
+    const next = async (): Promise<void> => {
+      if (!isDue) return;
+      isDue = false;
+      print(`${file} changed.`);
+      await once(start(), "exit");
+    };
+    runs = runs.then(next).catch(printError);
+  });
+  await untilSignal("Watching scripts and JSON files.");
+  stopWatching();
+  isDue = false;
+  await runs;
+}
 
 function testFiles(folder: string): string[] {
   const entries = entriesOf(folder).filter(({ name }) => name !== "dist" && name !== "build");

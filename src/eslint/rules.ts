@@ -1,0 +1,108 @@
+import type { Rule } from "eslint";
+import type ts from "typescript";
+
+// The three traps for which typescript-eslint has no rule, or only one that also refuses much that is right.
+
+type Node = Rule.Node;
+type Operation = Node & { operator: string; left: Node; right: Node };
+
+/** The keys by which the types DateText, DatetimeText and TimeText differ from `string`. */
+const FLAVOURS = { __date: "date", __datetime: "datetime", __time: "time" };
+const COLLECTION = /^(Readonly)?(Array|Set|Map)$/;
+const COMPARISON = /^([<>]=?|[=!]==?)$/;
+
+/** What the compiler knows of expressions. */
+class Types {
+  private readonly checker: ts.TypeChecker;
+  private readonly typeAt: (node: unknown) => ts.Type;
+
+  constructor({ sourceCode: { parserServices } }: Rule.RuleContext) {
+    this.checker = parserServices.program.getTypeChecker();
+    this.typeAt = parserServices.getTypeAtLocation;
+  }
+
+  /** The members of its union. `doc.get("items")` has those of `doc.items`. */
+  of(node: Node): ts.Type[] {
+    const type = this.fieldRead(node) ?? this.typeAt(node);
+    const known = this.checker.getBaseConstraintOfType(type) ?? type;
+    return known.isUnion() ? known.types : [known];
+  }
+
+  is(node: Node, name: "any" | "number"): boolean {
+    const { checker } = this;
+    return this.of(node).some((type) => checker.typeToString(checker.getBaseTypeOfLiteralType(type)) === name);
+  }
+
+  isCollection(node: Node): boolean {
+    return this.of(node).some((type) => COLLECTION.test(type.getSymbol()?.name ?? ""));
+  }
+
+  flavour(node: Node): string | undefined {
+    return Object.entries(FLAVOURS).find(([key]) => this.of(node).some((type) => type.getProperty(key)))?.[1];
+  }
+
+  private fieldRead(node: Node): ts.Type | undefined {
+    if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return undefined;
+    const [{ object, property }, [key]] = [node.callee, node.arguments];
+    if (property.type !== "Identifier" || property.name !== "get" || key?.type !== "Literal") return undefined;
+    const holder = this.typeAt(object);
+    const field = holder.getProperty("docstatus") && holder.getProperty(String(key.value));
+    return field && this.checker.getTypeOfSymbol(field);
+  }
+}
+
+function rule(create: (types: Types, report: (node: Node, message: string) => void) => object): Rule.RuleModule {
+  return {
+    meta: { type: "problem", schema: [] },
+    create: (context) =>
+      create(new Types(context), (node, message) => context.report({ node, message })) as Rule.RuleListener,
+  };
+}
+
+const listAsCondition = rule((types, report) => {
+  const check = (node: Node | null): void => {
+    if (node?.type === "LogicalExpression" && node.operator !== "??") check(node.right as Node);
+    else if (node && types.isCollection(node))
+      report(node, "An empty list is true here, unlike in Python. Test its .length, or the .size of a Set or Map.");
+  };
+  return {
+    "IfStatement, WhileStatement, DoWhileStatement, ForStatement, ConditionalExpression": (node: {
+      test: Node | null;
+    }) => check(node.test),
+    "UnaryExpression[operator='!']": (node: { argument: Node }) => check(node.argument),
+    "CallExpression[callee.name='Boolean']": (node: { arguments: Node[] }) => check(node.arguments[0] ?? null),
+    LogicalExpression({ operator, left, right }: Operation) {
+      // `rows || []` is the same list either way.
+      if (operator !== "??" && !(right.type === "ArrayExpression" && right.elements.length === 0)) check(left);
+    },
+  };
+});
+
+const inList = rule((types, report) => ({
+  "BinaryExpression[operator='in'][left.type!='PrivateIdentifier']"(node: Operation) {
+    if (types.isCollection(node.right) || types.is(node.right, "any"))
+      report(node, '"in" tests keys, not values. Use list.includes(x), set.has(x) or Object.hasOwn(object, x).');
+  },
+  ForInStatement(node: Operation) {
+    if (types.is(node.right, "any"))
+      report(node.right, 'for…in gives the indexes of a list. Use "of", or Object.keys.');
+  },
+}));
+
+const dates = rule((types, report) => ({
+  "BinaryExpression, AssignmentExpression"(node: Operation) {
+    const isSum = node.operator === "+" || node.operator === "+=";
+    if (!isSum && !COMPARISON.test(node.operator)) return;
+    const [left, right] = [types.flavour(node.left), types.flavour(node.right)];
+    const isAmount = (side: Node): boolean => types.is(side, "number") || types.is(side, "any");
+    if (isSum && ((left && (right || isAmount(node.right))) || (right && isAmount(node.left))))
+      report(node, `A ${left ?? right} is text, which + joins. Use add_to_date or to_timedelta of frappe.utils.`);
+    if (!isSum && left && right && left !== right)
+      report(
+        node,
+        `A ${left} is compared with a ${right}, as text. Put both through getdate, get_datetime or get_time.`,
+      );
+  },
+}));
+
+export const rules = { "list-as-condition": listAsCondition, "in-list": inList, dates };
