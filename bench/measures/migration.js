@@ -12,7 +12,8 @@ import { emptyDatabase, SERVERS, sqlite } from "../support/databases.js";
 import { atLeast, note, report, under, whole } from "../support/report.js";
 import { withSite } from "../support/sites.js";
 
-const [LARGE, SMALL] = [100_000, 10_000];
+const LARGE = Number(process.env.FRAPPINO_BENCH_CUSTOMERS ?? 100_000);
+const SMALL = Math.ceil(LARGE / 10);
 const LINKS_EACH = 5;
 const MIGRATOR = fileURLToPath(new URL("../support/migrator.js", import.meta.url));
 

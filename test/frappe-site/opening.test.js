@@ -26,6 +26,25 @@ describeShop("Opening a Frappe site", (shop) => {
     expect([site.warnings, shop.notices, await shop.changes()]).to.deep.equal([[], [], {}]);
   });
 
+  it("reads every DocType, and saves the site's own documents as they are", async () => {
+    const stored = await frappe.get_all("DocType", { fields: ["name", "issingle", "istable"], filters: { is_virtual: 0 } });
+    expect(stored).to.have.length.above(250);
+    for (const { name, issingle } of stored)
+      await (issingle ? frappe.get_doc(name) : frappe.get_all(name, { fields: ["*"], limit: 1 }));
+
+    const doctypes = ["Customer", "Contact", "Address", "Item", "Ledger Entry", "Customer Group", "User", "ToDo", "File"];
+    await shop.reopen({ hooks: { writable_doctypes: [...doctypes, "Shop Settings"] } });
+    for (const each of doctypes)
+      for (const name of await frappe.get_all(each, { pluck: "name", limit: 8 }))
+        await (await frappe.get_doc(each, name)).save();
+    await (await frappe.get_doc("Shop Settings")).save();
+    const changes = Object.entries(await shop.changes()).flatMap(([table, { changed = {}, ...others }]) => [
+      ...Object.entries(changed).flatMap(([row, cells]) => Object.keys(cells).map((cell) => `${table} ${row} ${cell}`)),
+      ...Object.entries(others).map((other) => `${table} ${JSON.stringify(other)}`),
+    ]);
+    expect(changes.filter((change) => !/(modified|modified_by)( value)?$/.test(change))).to.deep.equal([]);
+  });
+
   it("stamps documents in the site's time zone, whatever the option says", async () => {
     const site = await shop.reopen({ clock: () => new Date("2031-03-01T09:00:00Z"), time_zone: "UTC" });
     const visit = await insert("Site Visit", { customer: "Spindle Retail" });
@@ -141,6 +160,6 @@ onMariaDB("A database with DocTypes named like Frappe's", (database) => {
   it("is no Frappe site", async () => {
     await insert("DocType", {}, { set_name: "Ghost" });
     await fixture.reopen();
-    await expect(insert("Ghost")).to.be.rejectedWith('There is no DocType "Ghost"');
+    await expect(frappe.get_all("Ghost")).to.be.rejectedWith('There is no DocType "Ghost"');
   });
 });

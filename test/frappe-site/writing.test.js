@@ -82,7 +82,7 @@ describeShop("Writing to a Frappe site", (shop) => {
     await shop.python("INSERT INTO tabSeries VALUES ('', 6)");
     await shop.reopen();
     expect((await insert("Site Visit", { customer: CAFE })).name).to.equal("V-007");
-    expect((await shop.changes()).tabSeries).to.deep.equal({ changed: { "": { current: ["6", "7"] } } });
+    expect((await shop.changes()).tabSeries).to.deep.equal({ added: [{ name: "", current: "7" }] });
   });
 
   it("follows a Document Naming Rule whose conditions hold", async () => {
