@@ -8,9 +8,10 @@ import { benchFor, connectTo, hasShop, loadShop, schemaOf } from "../../test/fra
 import { tempApp } from "../../test/support/processes.js";
 import { emptyDatabase, mariadb, MYSQL_SERVER } from "../support/databases.js";
 import { atLeast, note, report, skip, under, whole } from "../support/report.js";
+import { scaled } from "../support/rounds.js";
 
-const CUSTOMERS = Number(process.env.FRAPPINO_BENCH_CUSTOMERS ?? 100_000);
-const DOCTYPES = Number(process.env.FRAPPINO_BENCH_DOCTYPES ?? 1000);
+const CUSTOMERS = scaled(100_000);
+const DOCTYPES = 1000;
 const MIGRATOR = fileURLToPath(new URL("../support/migrator.js", import.meta.url));
 
 export async function measure() {

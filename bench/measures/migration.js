@@ -10,10 +10,10 @@ import { tempApp } from "../../test/support/processes.js";
 import { customerName, PRIME, SCATTER } from "../support/customers.js";
 import { emptyDatabase, SERVERS, sqlite } from "../support/databases.js";
 import { atLeast, note, report, under, whole } from "../support/report.js";
+import { scaled } from "../support/rounds.js";
 import { withSite } from "../support/sites.js";
 
-const LARGE = Number(process.env.FRAPPINO_BENCH_CUSTOMERS ?? 100_000);
-const SMALL = Math.ceil(LARGE / 10);
+const [LARGE, SMALL] = [100_000, 10_000].map(scaled);
 const LINKS_EACH = 5;
 const MIGRATOR = fileURLToPath(new URL("../support/migrator.js", import.meta.url));
 

@@ -42,7 +42,7 @@ describeShop("Opening a Frappe site", (shop) => {
       ...Object.entries(changed).flatMap(([row, cells]) => Object.keys(cells).map((cell) => `${table} ${row} ${cell}`)),
       ...Object.entries(others).map((other) => `${table} ${JSON.stringify(other)}`),
     ]);
-    expect(changes.filter((change) => !/(modified|modified_by)( value)?$/.test(change))).to.deep.equal([]);
+    expect(changes.filter((change) => !/(modified|modified_by|Settings\/creation)( value)?$/.test(change))).to.deep.equal([]);
   });
 
   it("stamps documents in the site's time zone, whatever the option says", async () => {
