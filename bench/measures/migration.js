@@ -13,7 +13,7 @@ import { atLeast, note, report, under, whole } from "../support/report.js";
 import { scaled } from "../support/rounds.js";
 import { withSite } from "../support/sites.js";
 
-const [LARGE, SMALL] = [100_000, 10_000].map(scaled);
+const [LARGE, SMALL] = [scaled(100_000), scaled(10_000)];
 const LINKS_EACH = 5;
 const MIGRATOR = fileURLToPath(new URL("../support/migrator.js", import.meta.url));
 

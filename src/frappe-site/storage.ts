@@ -9,8 +9,6 @@ import type { Meta } from "../meta/meta.js";
 import { chunks } from "../utils/lists.js";
 import { cstr, nameKey, scrub } from "../utils/text.js";
 
-type Counter = Parameters<Layout["changeCounters"]>[0][number];
-
 /** Frappe's tables as they are: what a unique key would settle, a lock settles. */
 export class FrappeLayout implements Layout {
   constructor(
@@ -24,20 +22,17 @@ export class FrappeLayout implements Layout {
     await this.db.query("SELECT 1 FROM tabSingles WHERE doctype = ? FOR UPDATE", [meta.name]);
   }
 
-  async changeCounters(
-    counters: readonly Counter[],
-    next: (current: number, index: number) => number,
-  ): Promise<number[]> {
+  async changeCounters(keys: readonly string[], field: string, next: (current: number, index: number) => number): Promise<number[]> {
     const reached: number[] = [];
-    for (const part of chunks(counters, 200)) {
-      const current = await this.lockCounters(part);
+    for (const part of chunks(keys, 200)) {
+      const current = await this.lockCounters(part, field);
       const numbers = current.map((number, index) => next(number, reached.length + index));
       reached.push(...numbers);
-      const changed = part.flatMap((counter, n) => (numbers[n] === current[n] ? [] : { ...counter, to: numbers[n] }));
+      const changed = part.flatMap((key, n) => (numbers[n] === current[n] ? [] : { key, to: String(numbers[n]) }));
       if (changed.length === 0) continue;
       await this.db.queryOnce(
-        `UPDATE tabSingles SET value = CASE${` WHEN ${IS_COUNTER} THEN ?`.repeat(changed.length)} END WHERE ${anyOf(changed)}`,
-        [...changed.flatMap(({ key, field, to }) => [key, field, String(to)]), ...keysOf(changed)],
+        `UPDATE tabSingles SET value = CASE doctype${" WHEN ? THEN ?".repeat(changed.length)} END WHERE ${amongCounters(changed)}`,
+        [...changed.flatMap(({ key, to }) => [key, to]), field, ...changed.map(({ key }) => key)],
       );
     }
     return reached;
@@ -100,28 +95,28 @@ export class FrappeLayout implements Layout {
   }
 
   /** Locks the counters' rows, as the original custom-naming app does, and makes those that are missing. */
-  private async lockCounters(counters: readonly Counter[]): Promise<number[]> {
-    let found = await this.readLocked(counters);
-    const missing = (): Counter[] => counters.filter((_, index) => found[index] === undefined);
+  private async lockCounters(keys: readonly string[], field: string): Promise<number[]> {
+    let found = await this.readLocked(keys, field);
+    const missing = (): string[] => keys.filter((_, index) => found[index] === undefined);
     if (missing().length > 0) {
-      await this.lock(missing().map(({ key }) => `counter:${nameKey(key)}`));
-      found = await this.readLocked(counters);
+      await this.lock(missing().map((key) => `counter:${nameKey(key)}`));
+      found = await this.readLocked(keys, field);
     }
     if (missing().length > 0) {
-      const rows = missing().map(() => "(?, ?, '0')");
-      await this.db.queryOnce(`INSERT INTO tabSingles (doctype, field, value) VALUES ${rows}`, keysOf(missing()));
+      const rows = missing().map((key) => [key, field]);
+      const sql = `INSERT INTO tabSingles (doctype, field, value) VALUES ${rows.map(() => "(?, ?, '0')").join(", ")}`;
+      await this.db.queryOnce(sql, rows.flat());
       // Python may have been making the same row, which that statement has waited for.
-      found = await this.readLocked(counters);
+      found = await this.readLocked(keys, field);
     }
-    return counters.map((_, index) => found[index] ?? 0);
+    return keys.map((_, index) => found[index] ?? 0);
   }
 
   /** A counter that has several rows stands at the highest. The server pairs rows and keys, by its own collation. */
-  private async readLocked(counters: readonly Counter[]): Promise<(number | undefined)[]> {
-    const place = `CASE${counters.map((_, index) => ` WHEN ${IS_COUNTER} THEN ${index}`).join("")} END`;
+  private async readLocked(keys: readonly string[], field: string): Promise<(number | undefined)[]> {
     const { rows } = await this.db.queryOnce(
-      `SELECT ${place} AS place, value FROM tabSingles WHERE ${anyOf(counters)} FOR UPDATE`,
-      [...keysOf(counters), ...keysOf(counters)],
+      `SELECT field(doctype${", ?".repeat(keys.length)}) - 1 AS place, value FROM tabSingles WHERE ${amongCounters(keys)} FOR UPDATE`,
+      [...keys, field, ...keys],
     );
     const found: (number | undefined)[] = [];
     for (const { place, value } of rows) found[Number(place)] = Math.max(Number(value) || 0, found[Number(place)] ?? 0);
@@ -143,7 +138,5 @@ export class FrappeLayout implements Layout {
   }
 }
 
-const IS_COUNTER = "(doctype = ? AND field = ?)";
-const anyOf = (counters: readonly Counter[]): string => counters.map(() => IS_COUNTER).join(" OR ");
-const keysOf = (counters: readonly Counter[]): string[] => counters.flatMap(({ key, field }) => [key, field]);
+const amongCounters = ({ length }: readonly unknown[]): string => `field = ? AND doctype IN ${placeholders(length)}`;
 const sequenceOf = (meta: Meta): string => quote(scrub(`${meta.name}_id_seq`));

@@ -14,6 +14,7 @@ const toCustomer = ["Link", { options: "Customer" }];
 const doctypes = [
   join(ROOT, "doctypes"),
   doctype("Remark", { kind: "Data", about: ["Dynamic Link", { options: "kind" }] }),
+  doctype("Profile", { client: ["Link", { options: "Customer", unique: 1 }] }, { autoname: "field:client" }),
   doctype("Shop Settings", { customer: toCustomer }, { issingle: 1 }),
 ];
 const override_doctype_class = {
@@ -50,6 +51,28 @@ onEachDatabase("the ID migration", (database) => {
     expect(result).to.include({ run: 1, total: 5, renamed: 3, skipped: 2, failed: 0 });
     expect([await customer("Spark", "ABC Ltd"), await customer("Oak Yard")]).to.deep.equal(["SPAABC1002", "OAKCO008"]);
     expect(await migrate()).to.include({ run: null, renamed: 0, skipped: 7 });
+  });
+
+  it("leaves a document that is named by its Link able to be saved, linked to the new ID", async () => {
+    await loadCustomers(["Birch", "Birch"], ["Oak", "Oak"]);
+    await insert("Profile", { client: "Birch" });
+    await migrate();
+    await insert("Customer", { customer_name: "Another Birch" }, { set_name: "Birch" });
+    const profile = await (await frappe.get_doc("Profile", "Birch")).save();
+    expect([profile.name, profile.client]).to.deep.equal(["Birch", "BIRCO001"]);
+  });
+
+  it("names the unique Link that keeps two duplicates from being merged", async () => {
+    const ids = [await customer("Birch"), await customer("Oak")];
+    for (const client of ids) await insert("Profile", { client });
+    await expect(frappe.rename_doc("Customer", ...ids, { merge: true })).to.be.rejectedWith(
+      'Profile: Client (client) must be unique, and two would link to "OAKCO001".',
+    );
+  });
+
+  it("warns that a field: rule would overwrite the names with the IDs", async () => {
+    await fixture.reopen({ hooks: { property_setters: { Customer: { autoname: "field:customer_name" } } } });
+    expect((await migrate({ dry_run: true })).warning).to.include('"field:customer_name"');
   });
 
   it("never issues the number of a deleted record that was loaded by SQL", async () => {

@@ -71,10 +71,12 @@ export function summarise(result: MigrationResult): string[] {
     `${renamed} renamed, ${skipped} skipped, ${failed} failed, ${links} links updated.`,
     ...Object.entries(links_by_field).map(([field, count]) => `  ${field}: ${count}`),
     ...duplicates.map(({ value, names }) => `Duplicates to merge, ${show(value)}: ${names.join(", ")}`),
-    ...describeIdleHooks(result),
+    ...cautions(result),
   ];
 }
 
-export function describeIdleHooks({ hooks_not_run }: MigrationResult): string[] {
-  return hooks_not_run ? ["These hooks of Python's do not run:", ...hooks_not_run.map((hook) => `  ${hook}`)] : [];
+/** What a person should know before they confirm a run. */
+export function cautions({ hooks_not_run, warning }: MigrationResult): string[] {
+  const hooks = hooks_not_run && ["These hooks of Python's do not run:", ...hooks_not_run.map((hook) => `  ${hook}`)];
+  return [...(hooks ?? []), ...(warning ? [`Warning: ${warning}`] : [])];
 }

@@ -6,6 +6,7 @@ import { countLinks, unknownTables, withLinkIndexes } from "./link-scan.js";
 import { bindName } from "../../db/storage/rows.js";
 import { migrate } from "../../db/schema/migrate.js";
 import { Worklist } from "./worklist.js";
+import { namingField } from "../../document/checks/validate.js";
 import { MigrationError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";
@@ -14,7 +15,7 @@ import { checkFunction, checkOptions } from "../../utils/options.js";
 import { messageOf, scrub, show, suggest } from "../../utils/text.js";
 import { PARTIES, type Party } from "../counter-keys.js";
 import { planMigration } from "./forward.js";
-import { describeIdleHooks, Report, summarise } from "./report.js";
+import { cautions, Report, summarise } from "./report.js";
 import type { Migration, MigrationOptions, MigrationResult } from "./types.js";
 import { planUndo } from "./undo.js";
 
@@ -69,7 +70,12 @@ async function run(migration: Migration, options: MigrationOptions): Promise<voi
   if (!options.ignore_unknown_tables) await refuseUnknownTables(runtime);
   const plan = await (undo ? planUndo : planMigration)(migration);
   if (meta.is_foreign) report.result.hooks_not_run = await runtime.foreign?.renameHooks(meta);
-  const question = [...describeIdleHooks(report.result), plan.question].join("\n");
+  if (!undo && namingField(meta)) {
+    report.result.warning =
+      `${meta.name} has the autoname "${meta.autoname}", so each record's next save will overwrite that field with its ID. ` +
+      "Change the autoname first.";
+  }
+  const question = [...cautions(report.result), plan.question].join("\n");
   if (!dry_run && !yes && !(await confirm(question))) throw new MigrationError("Nothing was changed.");
   report.log(`Started, in batches of ${batchSize}.`);
   try {

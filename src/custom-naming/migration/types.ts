@@ -46,6 +46,8 @@ export interface MigrationResult {
   readonly links_by_field: Record<string, number>;
   /** Records that share one name, to be merged. */
   duplicates: DuplicateGroup[];
+  /** What needs attention before the run, if anything does. */
+  warning?: string;
   /** On a Frappe site: what Python would run for each rename, and frappino does not. */
   hooks_not_run?: string[];
 }

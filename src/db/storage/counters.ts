@@ -52,7 +52,7 @@ function upsert(dialect: Dialect, store: typeof SERIES, first: string, next: (cu
 /** Takes the next `count` numbers and returns the last. The row stays locked until the transaction ends. */
 export async function nextNumber(db: Database, counter: Counter, count = 1): Promise<number> {
   if (db.layout && hasField(counter))
-    return (await db.layout.changeCounters([counter], (current) => current + count))[0] as number;
+    return (await db.layout.changeCounters([counter.key], counter.field, (current) => current + count))[0] as number;
   const [store, values] = locate(counter);
   const sql = upsert(db.dialect, store, "CAST(? AS INTEGER)", (current) => `${current} + CAST(? AS INTEGER)`);
   return Number((await db.query(sql, [...values, count, count])).rows[0]?.number);
@@ -68,12 +68,13 @@ export async function raiseCounter(db: Database, counter: Counter, number: numbe
   return Number((await db.query(sql, [...values, number, number])).rows[0]?.number);
 }
 
-/** As `raiseCounter`, for many counters of `tabSingles` in few statements. */
+/** As `raiseCounter`, for many counters of one field of `tabSingles`, in few statements. */
 export async function raiseCounters(db: Database, wanted: readonly [Required<Counter>, number][]): Promise<number[]> {
   const { dialect, layout } = db;
-  if (layout) {
-    const counters = wanted.map(([counter]) => counter);
-    return layout.changeCounters(counters, (current, index) => Math.max(current, wanted[index]?.[1] ?? 0));
+  const field = wanted[0]?.[0].field;
+  if (layout && field !== undefined) {
+    const keys = wanted.map(([{ key }]) => key);
+    return layout.changeCounters(keys, field, (current, index) => Math.max(current, wanted[index]?.[1] ?? 0));
   }
   const higher = dialect.greatest("CAST(value AS INTEGER)", `CAST(${dialect.inserted("value")} AS INTEGER)`);
   const reached = new Map<string, number>();

@@ -31,7 +31,7 @@ export async function moveReferences(
   moves: readonly Move[],
 ): Promise<LinkCounts> {
   const links: LinkCounts = {};
-  for (const reference of references) {
+  for (const reference of moves.length > 1 ? await inUse(db, references) : references) {
     for (const part of chunks(moves, MOVES_PER_STATEMENT)) {
       const changed = await update(db, reference, part).catch((error: unknown) => explain(reference, part, error));
       if (changed > 0 && reference.holder) db.wrote(reference.holder.name);
@@ -39,6 +39,19 @@ export async function moveReferences(
     }
   }
   return links;
+}
+
+/** Leaves out the columns that are empty, as most of a large app's are. One short statement spares many long ones. */
+async function inUse(db: Database, references: readonly Reference[]): Promise<Reference[]> {
+  const used: Reference[] = [];
+  for (const part of chunks(references, 500)) {
+    const tests = part.map(
+      ({ table, column }, n) => `EXISTS (SELECT 1 FROM ${quote(table)} WHERE ${quote(column)} IS NOT NULL) AS used_${n}`,
+    );
+    const [row] = (await db.query(`SELECT ${tests.join(", ")}`)).rows;
+    used.push(...part.filter((_, n) => row?.[`used_${n}`]));
+  }
+  return used;
 }
 
 /** Says a broken unique index in the DocType's terms: a merge can leave two documents with one value of a unique Link. */
