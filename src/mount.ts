@@ -1,7 +1,11 @@
+import { utils } from "./api/utils.js";
 import type { NamingSettings } from "./custom-naming/settings.js";
+import { OPERATORS } from "./db/query/operators.js";
 import { frappeTables } from "./frappe-site/recognise.js";
+import { ruleControllers } from "./permissions/controllers.js";
 import { redisQueueOf } from "./redis/queue.js";
 import { parts } from "./site/parts.js";
+import { nestedset, TREE_OPERATORS, trees } from "./trees/index.js";
 
 // The composition root: the one file that tells the model which parts there are. Every entry point imports it.
 
@@ -13,6 +17,17 @@ declare module "./hooks/define.js" {
     readonly writable_doctypes?: readonly string[];
   }
 }
+
+declare module "./api/utils.js" {
+  interface PartUtils {
+    /** The functions of trees. */
+    readonly nestedset: typeof nestedset;
+  }
+}
+
+parts.push(ruleControllers, trees);
+Object.assign(utils, { nestedset });
+for (const [name, operator] of Object.entries(TREE_OPERATORS)) OPERATORS.set(name, operator);
 
 parts.push({
   hookKeys: ["custom_naming"],

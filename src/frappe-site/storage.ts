@@ -22,7 +22,11 @@ export class FrappeLayout implements Layout {
     await this.db.query("SELECT 1 FROM tabSingles WHERE doctype = ? FOR UPDATE", [meta.name]);
   }
 
-  async changeCounters(keys: readonly string[], field: string, next: (current: number, index: number) => number): Promise<number[]> {
+  async changeCounters(
+    keys: readonly string[],
+    field: string,
+    next: (current: number, index: number) => number,
+  ): Promise<number[]> {
     const reached: number[] = [];
     for (const part of chunks(keys, 200)) {
       const current = await this.lockCounters(part, field);

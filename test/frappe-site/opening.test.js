@@ -27,12 +27,25 @@ describeShop("Opening a Frappe site", (shop) => {
   });
 
   it("reads every DocType, and saves the site's own documents as they are", async () => {
-    const stored = await frappe.get_all("DocType", { fields: ["name", "issingle", "istable"], filters: { is_virtual: 0 } });
+    const stored = await frappe.get_all("DocType", {
+      fields: ["name", "issingle", "istable"],
+      filters: { is_virtual: 0 },
+    });
     expect(stored).to.have.length.above(250);
     for (const { name, issingle } of stored)
       await (issingle ? frappe.get_doc(name) : frappe.get_all(name, { fields: ["*"], limit: 1 }));
 
-    const doctypes = ["Customer", "Contact", "Address", "Item", "Ledger Entry", "Customer Group", "User", "ToDo", "File"];
+    const doctypes = [
+      "Customer",
+      "Contact",
+      "Address",
+      "Item",
+      "Ledger Entry",
+      "Customer Group",
+      "User",
+      "ToDo",
+      "File",
+    ];
     await shop.reopen({ hooks: { writable_doctypes: [...doctypes, "Shop Settings"] } });
     for (const each of doctypes)
       for (const name of await frappe.get_all(each, { pluck: "name", limit: 8 }))
@@ -42,7 +55,9 @@ describeShop("Opening a Frappe site", (shop) => {
       ...Object.entries(changed).flatMap(([row, cells]) => Object.keys(cells).map((cell) => `${table} ${row} ${cell}`)),
       ...Object.entries(others).map((other) => `${table} ${JSON.stringify(other)}`),
     ]);
-    expect(changes.filter((change) => !/(modified|modified_by|Settings\/creation)( value)?$/.test(change))).to.deep.equal([]);
+    expect(
+      changes.filter((change) => !/(modified|modified_by|Settings\/creation)( value)?$/.test(change)),
+    ).to.deep.equal([]);
   });
 
   it("stamps documents in the site's time zone, whatever the option says", async () => {

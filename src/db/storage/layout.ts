@@ -16,7 +16,11 @@ export interface Layout {
   /** Keeps all other writers from a Single until the transaction ends. */
   lockSingle(meta: Meta): Promise<void>;
   /** Locks counters of `tabSingles`, gives each what `next` makes of its value, and returns the results. */
-  changeCounters(keys: readonly string[], field: string, next: (current: number, index: number) => number): Promise<number[]>;
+  changeCounters(
+    keys: readonly string[],
+    field: string,
+    next: (current: number, index: number) => number,
+  ): Promise<number[]>;
   /** The next name of a foreign autoincrement DocType. */
   nextSerial(meta: Meta): Promise<number>;
   /** Sees to it that `nextSerial` gives only higher numbers. */

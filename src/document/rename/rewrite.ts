@@ -20,6 +20,9 @@ export type LinkCounts = Record<string, number>;
 /** CASE tries its branches in turn, and MariaDB stops using the index for a long list. */
 const MOVES_PER_STATEMENT = 500;
 
+/** Up to here, asking which columns are empty saves nothing. */
+const FEW_COLUMNS = 20;
+
 export function addCounts(total: LinkCounts, more: LinkCounts): void {
   for (const [link, count] of Object.entries(more)) total[link] = (total[link] ?? 0) + count;
 }
@@ -31,7 +34,8 @@ export async function moveReferences(
   moves: readonly Move[],
 ): Promise<LinkCounts> {
   const links: LinkCounts = {};
-  for (const reference of moves.length > 1 ? await inUse(db, references) : references) {
+  const isLarge = moves.length > 1 && references.length > FEW_COLUMNS;
+  for (const reference of isLarge ? await inUse(db, references) : references) {
     for (const part of chunks(moves, MOVES_PER_STATEMENT)) {
       const changed = await update(db, reference, part).catch((error: unknown) => explain(reference, part, error));
       if (changed > 0 && reference.holder) db.wrote(reference.holder.name);
@@ -46,7 +50,8 @@ async function inUse(db: Database, references: readonly Reference[]): Promise<Re
   const used: Reference[] = [];
   for (const part of chunks(references, 500)) {
     const tests = part.map(
-      ({ table, column }, n) => `EXISTS (SELECT 1 FROM ${quote(table)} WHERE ${quote(column)} IS NOT NULL) AS used_${n}`,
+      ({ table, column }, n) =>
+        `EXISTS (SELECT 1 FROM ${quote(table)} WHERE ${quote(column)} IS NOT NULL) AS used_${n}`,
     );
     const [row] = (await db.query(`SELECT ${tests.join(", ")}`)).rows;
     used.push(...part.filter((_, n) => row?.[`used_${n}`]));
