@@ -91,7 +91,9 @@ onMariaDB("connections", (database) => {
     await fixture.reopen({ pool_size: 1 });
     for (const title of ["a", "b"]) await insert("Note", { title });
     await frappe.db.sql("SET sql_select_limit = 1, sql_mode = 'NO_BACKSLASH_ESCAPES'");
-    expect(await names("Note")).to.deep.equal(["N-01", "N-02"]);
+    await frappe.db.sql("SET SESSION TRANSACTION READ ONLY");
+    await insert("Note");
+    expect(await names("Note")).to.deep.equal(["N-01", "N-02", "N-03"]);
   });
 
   it("refuse what the server would hang up on, and store what just fits however it is escaped", async () => {

@@ -19,7 +19,7 @@ const RULES: readonly [RegExp, Kind][] = [
   [/^begin\s+not\s+atomic\b.*\b(commit|rollback|start\s+transaction|autocommit)\b/is, "control"],
   [/^(begin\s+not\s+atomic|call|execute|if|case|loop|while|repeat|for)\b/i, "routine"],
   [/^(begin|start\s+transaction|commit|end|rollback|savepoint|release|xa|(un)?lock|use)\b/i, "control"],
-  [/^set\b.*(?<![^@]@)\b(autocommit|transaction|completion_type)\b/is, "control"],
+  [/^set\b.*(?<![^@]@)\b(autocommit|completion_type)\b/is, "control"],
   [/^(create(\s+or\s+replace)?|drop)\s+temp(orary)?\s/i, "write"],
   [/^(create|alter|drop|truncate|rename|grant|revoke|flush|analyze|optimize|repair|check|vacuum)\b/i, "definition"],
   [/^(reset|backup|(un)?install|set\s+(password|default\s+role)|(cache|load)\s+index)\b/i, "definition"],
@@ -30,7 +30,11 @@ const RULES: readonly [RegExp, Kind][] = [
 
 /** The statement with its texts, quoted names and comments blanked out, at the same length. */
 export function codeOf(sql: string, backslashEscapes: boolean): string {
-  return sql.replace(backslashEscapes ? NOT_CODE.escaped : NOT_CODE.plain, (part) => " ".repeat(part.length));
+  return sql.replace(backslashEscapes ? NOT_CODE.escaped : NOT_CODE.plain, blank);
+}
+
+function blank(part: string): string {
+  return " ".repeat(part.length);
 }
 
 export function kindOf(sql: string, backslashEscapes: boolean): Kind {
@@ -38,7 +42,10 @@ export function kindOf(sql: string, backslashEscapes: boolean): Kind {
   if (/^select\b/i.test(statement)) return LOCKS.test(statement) ? "lock" : "read";
   if (/^(insert|update|delete|replace)\b/i.test(statement)) return "write";
   if (!statement) return "empty";
-  const code = codeOf(statement, backslashEscapes).replace(/\/\*M?!\d*|\*\//g, (part) => " ".repeat(part.length));
+  const [, inner] = /^execute\s+immediate\s+['"](.*)/is.exec(statement) ?? [];
+  const innerKind = inner && kindOf(inner, backslashEscapes);
+  if (innerKind === "control" || innerKind === "definition") return innerKind;
+  const code = codeOf(statement.replace(/`(\w+)`/g, " $1 "), backslashEscapes).replace(/\/\*M?!\d*|\*\//g, blank);
   const [prefix] = /^set\s+statement\b.*?\bfor\b/is.exec(code) ?? [];
   if (prefix) return kindOf(statement.slice(prefix.length), backslashEscapes);
   const kind = RULES.find(([rule]) => rule.test(code))?.[1] ?? "write";
