@@ -108,7 +108,10 @@ async function askServer(dataSource: DataSource, lockTimeout?: number): Promise<
   const waits = seconds ? [`innodb_lock_wait_timeout = ${seconds}`, `lock_wait_timeout = ${seconds}`] : [];
   return {
     // The isolation level by statement, because its variable changes its name in MariaDB 11.
-    settings: [`SET ${[...SETTINGS, ...waits].join(", ")}`, "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED, READ WRITE"],
+    settings: [
+      `SET ${[...SETTINGS, ...waits].join(", ")}`,
+      "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED, READ WRITE",
+    ],
     maxPacket: Number(packet),
     rollsBackOnTimeout: Number(undoesAll) === 1,
   };
