@@ -1,5 +1,5 @@
 import { frappe } from "../../api/frappe.js";
-import { run_migration as runMigration } from "../../custom-naming/migration/run.js";
+import { runMigration } from "../../custom-naming/migration/run.js";
 import type { AnyDocument } from "../../document/types.js";
 import { TimestampMismatchError } from "../../errors.js";
 import { currentRuntime } from "../../site/current.js";
@@ -210,7 +210,7 @@ const STORIES: readonly Story[] = [
       await (await customer(`Old Mill ${mills}`)).insert({ set_name });
       const { name } = await (await order(set_name)).insert();
       const run_migration = (options: { undo?: true }): Promise<unknown> =>
-        runMigration({ doctype: "Customer", yes: true, ...options });
+        runMigration({ doctype: "Customer", yes: true, ...options }, { writesLog: false });
       await stage.tell("Migrate the IDs", () => run_migration({}));
       const migrated = await frappe.db.get_value("Sales Order", name, "customer");
       await stage.tell("Undo the run", () => run_migration({ undo: true }));
