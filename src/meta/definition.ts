@@ -1,4 +1,5 @@
 import { ConfigurationError } from "../errors.js";
+import { toList } from "../utils/lists.js";
 import { parseNumber } from "../utils/numbers.js";
 import { cstr, isBlank, isRecord, scrub, show, suggest } from "../utils/text.js";
 import { castCheck, FIELD_TYPES, type FieldTypeName } from "./field-types.js";
@@ -80,6 +81,8 @@ export function parseDefinition(json: unknown, source: string): Definition {
   const definition = normalise(json, { flags: DOCTYPE_FLAGS, texts: ["autoname", "sort_field", "sort_order"] }, refuse);
   if (definition.istable && definition.issingle) refuse("a DocType cannot be both a child table and a Single.");
 
+  checkFormerNames(json, DOCTYPE_NAME, refuse);
+
   const fields = records(json, "fields", refuse).map((field, index) => parseField(field, index, refuse));
   const seen = new Set<string>();
   const repeated = fields
@@ -106,11 +109,23 @@ function parseField(json: Record<string, unknown>, index: number, refuseDocType:
   if (kind !== "layout" && !FIELDNAME.test(fieldname)) refuse("a fieldname is 1 to 64 letters, digits and _.");
   if (RESERVED_FIELDNAME.test(fieldname)) refuse("that fieldname is reserved.");
 
+  checkFormerNames(json, FIELDNAME, refuse);
+
   const shape = { flags: FIELD_FLAGS, texts: FIELD_TEXTS, numbers: ["length", "precision", "permlevel"] };
   const field: DocField = Object.assign(normalise(json, shape, refuse), { fieldname, fieldtype });
   if (kind === "table" && !field.options) refuse("a Table needs its child DocType in options.");
   if (field.unique_ignore_case && kind !== "text") refuse("unique_ignore_case needs a text field.");
   return field;
+}
+
+/** The names that a DocType or a field had before, by its `renamed_from`. */
+export function formerNames({ renamed_from }: Readonly<Record<string, unknown>>): readonly string[] {
+  return toList((renamed_from || []) as string | string[]);
+}
+
+function checkFormerNames(json: Record<string, unknown>, form: RegExp, refuse: Refuse): void {
+  if (!formerNames(json).every((name) => typeof name === "string" && form.test(name)))
+    refuse(`renamed_from must be its former name, or a list of them, not ${show(json.renamed_from)}.`);
 }
 
 function normalise(

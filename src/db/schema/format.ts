@@ -1,5 +1,6 @@
 import { MigrationError } from "../../errors.js";
 import type { Database } from "../database.js";
+import { findEntityGaps } from "./entities.js";
 import { survey } from "./presence.js";
 import { FORMAT_TABLE } from "./tables.js";
 
@@ -16,7 +17,8 @@ export async function readFormat(db: Database): Promise<number> {
   );
 }
 
-/** What opening a site asks of its database. */
-export async function checkFormat(db: Database): Promise<void> {
+/** What opening a site asks of its database. Returns warnings. */
+export async function checkFormat(db: Database): Promise<string[]> {
   if ((await readFormat(db)) > 0) await survey(db);
+  return findEntityGaps(db);
 }

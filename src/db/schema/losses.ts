@@ -4,7 +4,8 @@ import { cstr, show } from "../../utils/text.js";
 import type { Database } from "../database.js";
 import { quote } from "../connection/driver.js";
 import { pages } from "../query/pages.js";
-import type { ColumnSpec, IndexSpec, TableSpec } from "./tables.js";
+import { capacity, converted, familyOf, isFilled, MAX_CONVERTED_LENGTH } from "./conversions.js";
+import { type ColumnSpec, type ExistingTable, findColumn, type TableSpec } from "./tables.js";
 
 /** The texts that convert to each kind and back without losing anything. A leading zero would be lost. */
 const LOSSLESS: Record<string, RegExp> = {
@@ -14,15 +15,9 @@ const LOSSLESS: Record<string, RegExp> = {
   time: /^\d\d:\d\d:\d\d(\.\d{1,6})?$/,
 };
 
-/** How many characters a text type is sure to hold; 0 for other types. */
-function capacity(type: string): number {
-  if (type.startsWith("varchar")) return Number(type.slice(8, -1));
-  return { text: 16_383, longtext: Infinity }[type] ?? 0;
-}
-
 function survives(column: Column, value: Value): boolean {
-  const lossless = LOSSLESS[column.type.kind];
-  if (lossless && value !== "" && !lossless.test(cstr(value))) return false;
+  const [lossless, text] = [LOSSLESS[column.type.kind], cstr(value)];
+  if (lossless && text !== "" && (text.length > MAX_CONVERTED_LENGTH || !lossless.test(text))) return false;
   try {
     column.check(value, () => "");
   } catch {
@@ -35,13 +30,16 @@ function survives(column: Column, value: Value): boolean {
 export async function findLoss(
   db: Database,
   table: TableSpec,
+  found: ExistingTable,
   from: ColumnSpec,
   to: ColumnSpec,
 ): Promise<string | undefined> {
   const isWider = capacity(from.type) > 0 && capacity(to.type) >= capacity(from.type) && from.type !== "text";
   if (isWider || !to.field) return undefined;
-  const select = `SELECT name, ${quote(to.name)} AS value FROM ${quote(table.name)}`;
-  for await (const page of pages(db, select, `${quote(to.name)} IS NOT NULL`)) {
+  const value = quote(from.storedName ?? from.name);
+  const select = `SELECT name, ${value} AS value FROM ${quote(found.storedName ?? table.name)}`;
+  const condition = familyOf(from) === "number" ? isFilled(`+${value}`, from) : `+${value} IS NOT NULL`;
+  for await (const page of pages(db, select, condition)) {
     const lost = page.find((row) => !survives(to.field as Column, row.value ?? null));
     if (lost)
       return `${table.title}.${to.name}: changing ${from.type} to ${to.type} would lose the value ${show(lost.value)} of ${lost.name}.`;
@@ -49,29 +47,31 @@ export async function findLoss(
   return undefined;
 }
 
-/** Names a value that several rows would hold under a new unique index. */
+/** Names a value that several rows would hold in these columns, once they have their new types. */
 export async function findRepeat(
   db: Database,
   table: TableSpec,
-  index: IndexSpec,
-  existing: readonly ColumnSpec[],
+  found: ExistingTable,
+  names: readonly string[],
 ): Promise<string | undefined> {
-  const columns = index.columns.map((name) => {
-    const [from, to] = [existing, table.columns].map((list) => list.find((column) => column.name === name));
-    // What the rows will hold by then: a new column has its default.
-    const now = from ? quote(name) : "NULL";
-    return to?.notNull && to.default === 0 ? `coalesce(${now}, 0)` : now;
+  const columns = names.map((name) => {
+    const from = findColumn(found.columns, name);
+    const to = findColumn(table.columns, name) ?? (from as ColumnSpec);
+    // A new column has its default.
+    if (!from) return to.notNull ? "0" : "NULL";
+    return converted(quote(from.storedName ?? from.name), from, to);
   });
-  // Empty text becomes null, which may repeat.
-  const isText = existing.some(({ name, type }) => name === index.columns[0] && capacity(type) > 0);
-  const filled = isText ? "value0 <> ''" : "value0 IS NOT NULL";
-  const named = columns.map((sql, n) => `${sql} AS value${n}`).join(", ");
+  const values = columns.map((_, n) => `value${n}`);
+  // Empty text of a unique field becomes null, which may repeat.
+  const [old, { field } = {}] = [found, table].map(({ columns }) => findColumn(columns, names[0]));
+  const isText = names.length === 1 && field?.field.unique && field.type.kind === "text" && old && capacity(old.type);
+  const filled = isText ? "value0 <> ''" : values.map((value) => `${value} IS NOT NULL`).join(" AND ");
+  const stored = `SELECT ${columns.map((sql, n) => `${sql} AS ${values[n]}`).join(", ")} FROM ${quote(found.storedName ?? table.name)}`;
   const { rows } = await db.queryOnce(
-    `SELECT value0, count(*) AS times FROM (SELECT ${named} FROM ${quote(table.name)}) AS stored WHERE ${filled} ` +
-      `GROUP BY ${columns.map((_, n) => `value${n}`).join(", ")} HAVING count(*) > 1 LIMIT 1`,
+    `SELECT count(*) AS times, ${values.join(", ")} FROM (${stored}) AS stored ` +
+      `WHERE ${filled} GROUP BY ${values.join(", ")} HAVING count(*) > 1 LIMIT 1`,
   );
-  return (
-    rows[0] &&
-    `${table.title}.${index.columns.join(", ")} cannot become unique: ${rows[0].times} rows hold ${show(rows[0].value0)}.`
-  );
+  const [row] = rows;
+  const held = values.map((value) => show(row?.[value])).join(", ");
+  return row && `${table.title}.${names.join(", ")} cannot become unique: ${row.times} rows hold ${held}.`;
 }

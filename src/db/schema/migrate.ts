@@ -1,9 +1,15 @@
+import type { Meta } from "../../meta/meta.js";
 import type { Database } from "../database.js";
 import { type Duplicate, refreshKeys } from "../storage/keys.js";
-import { createEntityTables, missingEntities } from "./entities.js";
+import { findEntityGaps, planEntities } from "./entities.js";
 import { readFormat, FORMAT_VERSION } from "./format.js";
-import { planChanges, type SchemaChange } from "./plan.js";
+import { planAdoption } from "./history/adoption.js";
+import { planDocTypeRenames } from "./history/doctypes.js";
+import { planFieldRenames } from "./history/fields.js";
+import { findStranded, recordFields } from "./history/stranded.js";
+import { planChanges } from "./plan.js";
 import { survey } from "./presence.js";
+import { carryOut, checkSteps, type Plan, type SchemaChange, type Step, step } from "./steps.js";
 import { FORMAT_TABLE, FRAPPE_TABLES, SYSTEM_TABLES, tableOf } from "./tables.js";
 
 export interface MigrateOptions {
@@ -12,7 +18,7 @@ export interface MigrateOptions {
 }
 
 export interface MigrateResult {
-  /** Empty if the tables were up to date. */
+  /** Empty if the database was up to date. */
   readonly changes: readonly SchemaChange[];
   /** Stored rows that repeat the `unique_ignore_case` value of another. A dry run does not look for them. */
   readonly duplicates: readonly Duplicate[];
@@ -20,40 +26,75 @@ export interface MigrateResult {
   readonly warnings: readonly string[];
 }
 
-/** Brings the tables in line with the DocTypes. It drops no column, and refuses a change that would lose data. */
-export async function migrate(db: Database, { dry_run }: MigrateOptions): Promise<MigrateResult> {
+/**
+ * Brings the tables in line with the DocTypes. It drops no field's column, and refuses a change that would lose data.
+ * `onCreate` runs if the database is new, once its tables are there and before it counts as migrated.
+ */
+export async function migrate(
+  db: Database,
+  { dry_run }: MigrateOptions,
+  onCreate?: () => Promise<unknown>,
+): Promise<MigrateResult> {
   db.refuseInTransaction("migrate", "MariaDB would commit it early.");
-  let changes = await sync(db, false);
-  if (dry_run) return { changes, duplicates: [], warnings: [] };
-  // Planned again under the lock: another process may have done the work meanwhile.
-  if (changes.length > 0) changes = await db.transaction(() => db.dialect.schema.exclusively(db, () => sync(db, true)));
-
-  await survey(db);
-
+  const plan = await (dry_run ? planAll(db) : carryOut(db, () => planAll(db, onCreate)));
   const duplicates: Duplicate[][] = [];
-  for (const meta of db.host.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
-  db.wrote("*");
-  return { changes, duplicates: duplicates.flat(), warnings: [] };
+  if (dry_run) await checkSteps(plan.steps);
+  else {
+    await takeUp(db);
+    await recordFields(db, ownDocTypes(db));
+    for (const meta of db.host.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
+  }
+  return { ...report(plan), duplicates: duplicates.flat(), warnings: [...plan.warnings, ...(await findEntityGaps(db))] };
 }
 
-async function sync(db: Database, apply: boolean): Promise<SchemaChange[]> {
+/** Makes only the changes that add something. `left` are the others. */
+export async function migrateAdditions(db: Database): Promise<Omit<MigrateResult, "duplicates"> & { left: SchemaChange[] }> {
+  const plan = await carryOut(db, async () => {
+    const { steps, warnings } = await planAll(db);
+    const left: Step[] = [];
+    for (const each of steps) if (!each.isAddition || (await each.refusal?.())) left.push(each);
+    return { steps: steps.filter((each) => !left.includes(each)), warnings, left };
+  });
+  if (plan.steps.length > 0) await takeUp(db);
+  return { ...report(plan), left: plan.left };
+}
+
+function ownDocTypes(db: Database): Meta[] {
+  return db.host.catalog.complete.filter((meta) => !meta.is_foreign && !meta.is_virtual);
+}
+
+async function planAll(db: Database, onCreate?: () => Promise<unknown>): Promise<Plan> {
   const version = await readFormat(db);
   const existing = await db.dialect.schema.describe(db);
-  const { complete } = db.host.catalog;
-  const isShared = complete.some((meta) => meta.is_foreign);
+  const metas = ownDocTypes(db);
+  const isShared = db.host.catalog.complete.some((meta) => meta.is_foreign);
   const tables = [
     ...SYSTEM_TABLES.filter(({ name }) => !isShared || !FRAPPE_TABLES.includes(name)),
-    ...complete.filter((meta) => meta.hasTable && !meta.is_foreign).map(tableOf),
+    ...metas.filter((meta) => meta.hasTable).map(tableOf),
   ];
-  const changes = await planChanges(db, tables, existing);
+
+  const plan: Plan = { steps: [], warnings: [] };
+  await planDocTypeRenames(db, plan, metas, existing);
+  for (const table of tables) {
+    const found = existing.get(table.name);
+    if (found) planAdoption(db, plan, table, found);
+  }
+  for (const meta of metas) await planFieldRenames(db, plan, meta, existing);
+  if (version > 0) plan.warnings.push(...(await findStranded(db, metas, existing)));
+  plan.steps.push(...planChanges(db, tables, existing));
   if (version < FORMAT_VERSION) {
-    const sql = [`INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`];
-    changes.push({ description: `Record storage format version ${FORMAT_VERSION}`, sql });
+    const record = `INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`;
+    plan.steps.push(step(`Record storage format version ${FORMAT_VERSION}`, onCreate ? [onCreate, record] : [record]));
   }
-  const entities = missingEntities(db, existing);
-  if (apply) {
-    for (const sql of changes.flatMap((change) => change.sql)) await db.queryOnce(sql);
-    await createEntityTables(db, entities);
-  }
-  return [...changes, ...entities.map(({ tableName }) => ({ description: `Create table ${tableName}`, sql: [] }))];
+  plan.steps.push(...planEntities(db, existing));
+  return plan;
+}
+
+async function takeUp(db: Database): Promise<void> {
+  await survey(db);
+  db.cache.forget(["*"]);
+}
+
+function report({ steps, warnings }: Plan): Omit<MigrateResult, "duplicates"> {
+  return { changes: steps.map(({ description, sql }) => ({ description, sql })), warnings };
 }

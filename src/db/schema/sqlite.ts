@@ -2,6 +2,7 @@ import { entry } from "../../utils/lists.js";
 import { cstr } from "../../utils/text.js";
 import { placeholders, quote } from "../connection/driver.js";
 import type { Database } from "../database.js";
+import { converted } from "./conversions.js";
 import {
   ByTable,
   type ColumnSpec,
@@ -14,7 +15,7 @@ import {
 const MAX_COLUMNS = 2000;
 
 // SQLite converts nothing by itself, so dates are brought to the new type's form here.
-const CONVERSIONS: Record<string, (old: string) => string> = {
+const FORMS: Record<string, (old: string) => string> = {
   date: (old) => `substr(${old}, 1, 10)`,
   "datetime(6)": (old) => `${old} || substr('0000-00-00 00:00:00.000000', length(${old}) + 1)`,
   "time(6)": (old) => `${old} || substr('00:00:00.000000', length(${old}) + 1)`,
@@ -37,11 +38,14 @@ const addColumn = (table: string, column: ColumnSpec): string =>
   `ALTER TABLE ${quote(table)} ADD COLUMN ${columnSql(column)}`;
 const dropIndex = (_table: string, name: string): string => `DROP INDEX ${quote(name)}`;
 
+const among = (tables?: readonly string[]): string =>
+  tables ? ` AND t.name COLLATE NOCASE IN ${placeholders(tables.length)}` : "";
+
 async function columnsOf(db: Database, names?: readonly string[]): Promise<ByTable<ColumnSpec[]>> {
   const { rows } = await db.queryOnce(
     "SELECT t.name AS tbl, c.name, lower(c.type) AS type, c.`notnull` AS required " +
       "FROM sqlite_master AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'" +
-      (names ? ` AND t.name COLLATE NOCASE IN ${placeholders(names.length)}` : ""),
+      among(names),
     names,
   );
   const tables = new ByTable<ColumnSpec[]>(true);
@@ -55,16 +59,20 @@ export const SQLITE_SCHEMA: SchemaDialect = {
   createIndex,
   addColumn,
   dropIndex,
+  // Its name tells whose an index is.
+  adoptIndexes: () => [],
 
   columnsOf,
 
-  async describe(db) {
+  async describe(db, names) {
     const tables = new ByTable<ExistingTable>(true);
-    for (const [table, columns] of await columnsOf(db)) tables.set(table, { columns, indexes: [] });
+    for (const [table, columns] of await columnsOf(db, names)) tables.set(table, { columns, indexes: [] });
     const indexes = await db.queryOnce(
       "SELECT t.name AS tbl, i.name, i.`unique` AS is_unique, " +
         "(SELECT group_concat(name ORDER BY seqno) FROM pragma_index_info(i.name)) AS cols, d.sql " +
-        "FROM sqlite_master AS t, pragma_index_list(t.name) AS i LEFT JOIN sqlite_master AS d ON d.name = i.name WHERE t.type = 'table'",
+        "FROM sqlite_master AS t, pragma_index_list(t.name) AS i LEFT JOIN sqlite_master AS d ON d.name = i.name WHERE t.type = 'table'" +
+        among(names),
+      names,
     );
     for (const { tbl, name, is_unique, cols, sql } of indexes.rows) {
       tables.get(cstr(tbl))?.indexes.push({
@@ -72,6 +80,7 @@ export const SQLITE_SCHEMA: SchemaDialect = {
         unique: Boolean(is_unique),
         columns: cstr(cols).split(","),
         sql: cstr(sql),
+        isOwn: cstr(name).toLowerCase() === indexName(cstr(tbl), cstr(cols).split(",")).toLowerCase(),
       });
     }
     return tables;
@@ -79,7 +88,7 @@ export const SQLITE_SCHEMA: SchemaDialect = {
 
   async hasTable(db, table) {
     return (
-      (await db.queryOnce("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?", [table])).rows.length > 0
+      (await db.queryOnce("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE", [table])).rows.length > 0
     );
   },
 
@@ -92,15 +101,16 @@ export const SQLITE_SCHEMA: SchemaDialect = {
   },
 
   // SQLite cannot change a column, so its values move to a new one. Rebuilding the table would fire foreign keys.
-  changeColumn(table, column, { indexes }) {
+  changeColumn(table, from, column, indexes) {
     const alter = `ALTER TABLE ${quote(table)}`;
     const [name, old] = [quote(column.name), quote(`__old_${column.name}`)];
-    const affected = indexes.filter((index) => index.sql && index.columns.includes(column.name));
+    const value = converted(old, from, column);
+    const affected = indexes.filter((index) => index.sql && index.columns.includes(from.name));
     return [
       ...affected.map((index) => dropIndex(table, index.name)),
       `${alter} RENAME COLUMN ${name} TO ${old}`,
       addColumn(table, column),
-      `UPDATE ${quote(table)} SET ${name} = ${CONVERSIONS[column.type]?.(old) ?? old}`,
+      `UPDATE ${quote(table)} SET ${name} = ${FORMS[column.type]?.(value) ?? value}`,
       `${alter} DROP COLUMN ${old}`,
       ...affected.map((index) => cstr(index.sql)),
     ];

@@ -2,8 +2,10 @@ import type { Column } from "../../meta/column.js";
 import type { Value } from "../../meta/field-types.js";
 import { DESK_COLUMNS, type Meta } from "../../meta/meta.js";
 import { SERIES_KEY_LENGTH } from "../storage/counters.js";
+import { capacity } from "./conversions.js";
 import type { Database } from "../database.js";
-import { KEY_LENGTH, keyColumn } from "../storage/keys.js";
+import { cstr } from "../../utils/text.js";
+import { KEY_TYPE, keyColumn } from "../storage/keys.js";
 
 export interface ColumnSpec {
   readonly name: string;
@@ -14,6 +16,10 @@ export interface ColumnSpec {
   readonly binary?: boolean;
   /** The field it stores, if any. */
   readonly field?: Column;
+  /** For a key column, the field whose keys it holds. */
+  readonly keyOf?: Column;
+  /** For an existing column whose rename is planned, the name that it still has. */
+  readonly storedName?: string;
 }
 
 export interface IndexSpec {
@@ -21,6 +27,8 @@ export interface IndexSpec {
   readonly name?: string;
   readonly columns: readonly string[];
   readonly unique: boolean;
+  /** Whether `migrate` made it for a DocType, and so may drop it. */
+  readonly isOwn?: boolean;
 }
 
 /** A table as it should be. */
@@ -33,10 +41,17 @@ export interface TableSpec {
   readonly indexes: readonly IndexSpec[];
 }
 
-/** A table as it is. */
+export interface ExistingIndex extends IndexSpec {
+  readonly name: string;
+  readonly sql?: string;
+}
+
+/** A table as it is, or as the planned renames leave it. */
 export interface ExistingTable {
   readonly columns: ColumnSpec[];
-  readonly indexes: (IndexSpec & { readonly name: string; readonly sql?: string })[];
+  readonly indexes: ExistingIndex[];
+  /** If its rename is planned, the name that it still has. */
+  readonly storedName?: string;
 }
 
 /** A map by table name. Where the database takes no notice of the letter case of one, neither does this. */
@@ -56,6 +71,12 @@ export class ByTable<T> extends Map<string, T> {
     return super.get(table) ?? this.folded.get(table.toLowerCase());
   }
 
+  override delete(table: string): boolean {
+    const value = this.get(table);
+    this.folded.delete(table.toLowerCase());
+    return super.delete([...this].find(([, other]) => other === value)?.[0] ?? table);
+  }
+
   override has(table: string): boolean {
     return this.get(table) !== undefined;
   }
@@ -63,20 +84,24 @@ export class ByTable<T> extends Map<string, T> {
 
 /** How one database describes and changes its tables. */
 export interface SchemaDialect {
-  describe(db: Database): Promise<ByTable<ExistingTable>>;
+  /** All tables, or those of these that exist. */
+  describe(db: Database, tables?: readonly string[]): Promise<ByTable<ExistingTable>>;
   /** The columns of those of the tables that exist, in one statement. */
   columnsOf(db: Database, tables: readonly string[]): Promise<ByTable<ColumnSpec[]>>;
   hasTable(db: Database, table: string): Promise<boolean>;
   indexName(table: string, columns: readonly string[]): string;
   createTable(table: TableSpec): string[];
   addColumn(table: string, column: ColumnSpec): string;
-  changeColumn(table: string, column: ColumnSpec, existing: ExistingTable): string[];
+  /** `indexes` are those that the table has at that point. */
+  changeColumn(table: string, from: ColumnSpec, to: ColumnSpec, indexes: readonly ExistingIndex[]): string[];
   createIndex(table: TableSpec, index: IndexSpec): string;
+  /** Makes existing indexes frappino's own. */
+  adoptIndexes(table: TableSpec, indexes: readonly ExistingIndex[]): string[];
   dropIndex(table: string, name: string): string;
   /** Deletes all rows, whatever foreign keys an app's own tables have. */
   emptyTable(table: string): string[];
-  /** Why the database cannot hold a table of these columns, if it cannot. */
-  tooWide(columns: readonly ColumnSpec[]): string | undefined;
+  /** Why the database cannot hold a table of these columns and so many indexes, if it cannot. */
+  tooWide(columns: readonly ColumnSpec[], indexes: number): string | undefined;
   /** Runs `fn` in the current transaction while no other process migrates. */
   exclusively<T>(db: Database, fn: () => Promise<T>): Promise<T>;
 }
@@ -88,10 +113,13 @@ const table = (name: string, primary: string[], columns: ColumnSpec[], indexed: 
   title: name,
   columns,
   primary,
-  indexes: indexed.map((column) => ({ columns: [column], unique: false })),
+  indexes: indexed.map((column) => ({ columns: [column], unique: false, isOwn: true })),
 });
 
 export const FORMAT_TABLE = "__Format";
+export const LEDGER_TABLE = "__Migrations";
+/** The tables that describe the database itself, and hold none of an app's data. */
+export const OWN_RECORDS = [FORMAT_TABLE, LEDGER_TABLE];
 export const JOURNAL_TABLE = "__IdJournal";
 /** The system tables that Frappe has too. Where it made them, they stay as they are. */
 export const FRAPPE_TABLES = ["tabSingles", "tabSeries", "__Auth"];
@@ -123,6 +151,11 @@ export const SYSTEM_TABLES: readonly TableSpec[] = [
   ),
   table(FORMAT_TABLE, ["version"], [integer("version")]),
   table(
+    LEDGER_TABLE,
+    ["kind", "name"],
+    [key("kind", 20), { ...key("name", 255), binary: true }, { name: "value", type: "longtext" }],
+  ),
+  table(
     JOURNAL_TABLE,
     ["doctype", "run", "position"],
     [
@@ -133,6 +166,8 @@ export const SYSTEM_TABLES: readonly TableSpec[] = [
   ),
 ];
 
+/** What InnoDB can index, at four bytes each. */
+export const MAX_INDEXED_CHARACTERS = 768;
 const STANDARD_TYPES: Record<string, string> = { docstatus: "int(1)", idx: "int(8)" };
 
 export function tableOf(meta: Meta): TableSpec {
@@ -150,17 +185,56 @@ export function tableOf(meta: Meta): TableSpec {
   const desk = meta.istable
     ? []
     : DESK_COLUMNS.filter((name) => !meta.findColumn(name)).map((name) => ({ name, type: "text" }));
-  const keys = meta.keyed.map((column) => ({ name: keyColumn(column), type: `varchar(${KEY_LENGTH})`, binary: true }));
-  const ofTree = meta.is_tree ? ["lft", "rgt", meta.nsm_parent_field] : [];
-  const indexed = meta.ownColumns.filter(
-    ({ name, field }) => field.unique || field.search_index || ofTree.includes(name),
-  );
-  const indexes = [
-    ...keys.map(({ name }) => ({ columns: [name], unique: true })),
-    ...indexed.map(({ name, field }) => ({ columns: [name], unique: Boolean(field.unique) })),
-    { columns: [meta.istable ? "parent" : "modified"], unique: false },
-  ];
+  const keys = meta.keyed.map((keyOf) => ({ name: keyColumn(keyOf), type: KEY_TYPE, binary: true, keyOf }));
+  const indexes = indexesOf(meta).map((index) => ({ ...index, isOwn: true }));
   return { name: meta.table, title: meta.name, columns: [...columns, ...desk, ...keys], primary: ["name"], indexes };
+}
+
+function indexesOf(meta: Meta): IndexSpec[] {
+  const sorted = meta.findColumn(cstr(meta.sort_field).split(/[\s,]+/)[0] ?? "")?.name ?? "modified";
+  // An index that goes on in the order of a list gives its first page without sorting, however many rows match.
+  const forLists = (first: string): string[] => {
+    const names = [...new Set([first, sorted, "name"])];
+    const characters = names.reduce((sum, name) => sum + (capacity(meta.column(name).sqlType) || 3), 0);
+    return meta.istable || characters > MAX_INDEXED_CHARACTERS ? [first] : names;
+  };
+  const having = (flag: string): string[] => meta.ownColumns.filter(({ field }) => field[flag]).map(({ name }) => name);
+  const unique = [...meta.keyed.map(keyColumn), ...having("unique")];
+  const listed = [...having("search_index"), ...(meta.istable ? [] : [sorted])];
+  const plain = [
+    // Not through its key: SQL of an app's own leaves that behind, and a filter must find such rows too.
+    ...meta.keyed.map(({ name }) => name),
+    ...(meta.is_tree ? ["lft", "rgt", cstr(meta.nsm_parent_field)] : []),
+    meta.istable ? "parent" : "modified",
+  ];
+  const searched = new Set([...listed, ...plain].filter((name) => meta.findColumn(name) && name !== "name"));
+  // A tree's numbers change with every insert, so their indexes stay small.
+  const isListed = (name: string): boolean => listed.includes(name) && !(meta.is_tree && /^(lft|rgt)$/.test(name));
+  return [
+    ...unique.map((name) => ({ columns: [name], unique: true })),
+    ...[...searched]
+      .filter((name) => !unique.includes(name))
+      .map((name) => ({ columns: isListed(name) ? forLists(name) : [name], unique: false })),
+  ];
+}
+
+/** The column of that name. Neither database minds its letter case. */
+export function findColumn(columns: readonly ColumnSpec[], name = ""): ColumnSpec | undefined {
+  return (
+    columns.find((column) => column.name === name) ??
+    columns.find((column) => column.name.toLowerCase() === name.toLowerCase())
+  );
+}
+
+/** Whether the index starts with these columns, in this order. */
+export function startsWith(index: IndexSpec, columns: readonly string[]): boolean {
+  return columns.every((name, place) => index.columns[place]?.toLowerCase() === name.toLowerCase());
+}
+
+/** Whether an existing index does all that the wanted one would. */
+export function serves(index: IndexSpec, wanted: IndexSpec): boolean {
+  const isStrict = index.unique && index.columns.length === wanted.columns.length;
+  return startsWith(index, wanted.columns) && (!wanted.unique || isStrict);
 }
 
 /** A fixed default goes into the table, so that existing rows get it with a new column. */

@@ -1,0 +1,26 @@
+import type { Column } from "../../../meta/column.js";
+import { formerNames } from "../../../meta/definition.js";
+import type { Meta } from "../../../meta/meta.js";
+import type { Database } from "../../database.js";
+
+/** Names of DocTypes or fields in SQL, as a dry run shows them. None can hold a quote or a backslash. */
+export const literal = (name: string): string => `'${name}'`;
+export const anyOf = (names: readonly string[]): string => `IN (${names.map(literal).join(", ")})`;
+
+/** The DocType's name, then those under which it may still be stored. A name that is in use again is another's. */
+export function doctypeNames(db: Database, meta: Meta): string[] {
+  const { catalog } = db.host;
+  const isFree = (name: string): boolean => (catalog.find(name) ?? meta).name === meta.name && !catalog.isWithheld(name);
+  return [...new Set([meta.name, ...formerNames(meta.definition).filter(isFree)])];
+}
+
+/** Likewise for a field. */
+export function fieldNames(meta: Meta, field: Column["field"]): string[] {
+  const former = formerNames(field).filter((name) => !meta.findColumn(name) && !meta.has_field(name));
+  return [field.fieldname, ...former];
+}
+
+/** Whether `FROM ...` has a row. */
+export async function hasRow(db: Database, source: string): Promise<boolean> {
+  return (await db.queryOnce(`SELECT 1 FROM ${source} LIMIT 1`)).rows.length > 0;
+}
