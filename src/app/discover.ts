@@ -1,10 +1,10 @@
-import { type Dirent, readdirSync } from "node:fs";
-import { basename, join, relative, resolve } from "node:path";
+import { type Dirent, existsSync, readdirSync, readFileSync } from "node:fs";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { ConfigurationError } from "../errors.js";
 import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
 import { readJsonFile } from "../utils/json-file.js";
 import { isRecord, scrub } from "../utils/text.js";
-import { findScript, isFolder } from "./modules.js";
+import { findScript, isFolder, SCRIPT } from "./modules.js";
 
 /** A DocType of the app, with the JSON file that it came from and the controller's script beside that, if any. */
 export interface Found {
@@ -14,12 +14,13 @@ export interface Found {
 }
 
 const MAX_DOCTYPE_MEGABYTES = 5;
+export const MAX_FIXTURE_MEGABYTES = 50;
 const MAX_FOLDER_DEPTH = 6;
 export const NOT_APP_FOLDERS = /^(\..*|node_modules|dist|build|tests?)$/;
 
 /** The DocTypes in the given folders, files and definitions; without any, those that `root` holds. */
 export function findDocTypes(root: string, given?: readonly (string | DocTypeDefinition)[]): Found[] {
-  const sources = given ?? [...[join(root, "doctypes")].filter(isFolder), ...moduleFolders(root, 3)];
+  const sources = given ?? [...[join(root, "doctypes")].filter(isFolder), ...moduleFolders(root, "doctype")];
   const found = sources.flatMap((source, index): Found[] => {
     if (typeof source !== "string")
       return [{ definition: parseDefinition(source, `DocType ${source?.name ?? index + 1}`) }];
@@ -59,6 +60,44 @@ export function findLoneControllers(
   });
 }
 
+/** Whether the folder holds anything of an app's. */
+export function isApp(root: string): boolean {
+  const hasScript = ["hooks", "ormconfig"].some((stem) => findScript(join(root, stem)));
+  return hasScript || isFolder(join(root, "doctypes")) || moduleFolders(root, "doctype").length > 0;
+}
+
+/** The root, and the folders of Frappe apps in it or around the DocTypes: where `hooks.py` and `fixtures/` lie. */
+export function packageFolders(root: string, found: readonly Found[] = []): string[] {
+  const around = modulesOf(found).map((module) => dirname(module));
+  const below = foldersUnder(root, 2).filter((folder) =>
+    ["hooks.py", "modules.txt"].some((name) => existsSync(join(folder, name))),
+  );
+  return [...new Set([root, ...below, ...around])];
+}
+
+export function fixtureFiles(root: string): string[] {
+  return packageFolders(root).flatMap((folder) => jsonFiles(join(folder, "fixtures")));
+}
+
+/**
+ * The files of Frappe's "Export Customizations", in `custom/` or `<module>/custom/`.
+ * Unless the whole app is loaded, only the modules of `found` are looked at.
+ */
+export function customFiles(root: string, found: readonly Found[], isWhole: boolean): string[] {
+  const beside = [root, ...modulesOf(found)].map((module) => join(module, "custom"));
+  const folders = [...beside, ...(isWhole ? moduleFolders(root, "custom") : [])];
+  return [...new Set(folders)].flatMap(jsonFiles);
+}
+
+/** The app's own scripts. */
+export function scriptsIn(root: string): string[] {
+  return [root, ...foldersUnder(root, MAX_FOLDER_DEPTH)].flatMap((folder) =>
+    readable(folder)
+      .filter((entry) => entry.isFile() && SCRIPT.test(entry.name))
+      .map(({ name }) => join(folder, name)),
+  );
+}
+
 export function entriesOf(folder: string): Dirent[] {
   return readdirSync(folder, { withFileTypes: true }).filter(
     ({ name }) => !name.startsWith(".") && name !== "node_modules",
@@ -71,17 +110,39 @@ export function subfolders(folder: string, entries: readonly Dirent[]): string[]
     .map(({ name }) => join(folder, name));
 }
 
-/** Frappe's layout: `<module>/doctype/`, perhaps inside a folder of the app's name. */
-function moduleFolders(folder: string, depth: number): string[] {
-  if (basename(folder) === "doctype") return [folder];
+/** Frappe's layout: `<module>/doctype/` or `<module>/custom/`, perhaps inside a folder of the app's name. */
+function moduleFolders(root: string, name: string): string[] {
+  if (name === "doctype" && basename(root) === name) return [root];
+  const isOutermost = (folder: string): boolean => !relative(root, dirname(folder)).split(sep).includes("doctype");
+  return foldersUnder(root, 3).filter((folder) => basename(folder) === name && isOutermost(folder));
+}
+
+function modulesOf(found: readonly Found[]): string[] {
+  const folders = new Set(found.flatMap(({ file }) => (file ? dirname(dirname(file)) : [])));
+  return [...folders].filter((folder) => basename(folder) === "doctype").map((folder) => dirname(folder));
+}
+
+function foldersUnder(folder: string, depth: number): string[] {
+  if (depth === 0) return [];
+  const below = subfolders(folder, readable(folder)).filter((path) => !NOT_APP_FOLDERS.test(basename(path)));
+  return below.flatMap((path) => [path, ...foldersUnder(path, depth - 1)]);
+}
+
+/** A folder that cannot be read is none of the app's. */
+function readable(folder: string): Dirent[] {
   try {
-    const below = depth > 0 ? subfolders(folder, entriesOf(folder)) : [];
-    return below
-      .filter((path) => !NOT_APP_FOLDERS.test(basename(path)))
-      .flatMap((path) => moduleFolders(path, depth - 1));
+    return entriesOf(folder);
   } catch {
-    return []; // A folder that cannot be read is none of the app's.
+    return [];
   }
+}
+
+function jsonFiles(folder: string): string[] {
+  const names = isFolder(folder) ? entriesOf(folder).map(({ name }) => name) : [];
+  return names
+    .filter((name) => name.endsWith(".json"))
+    .sort()
+    .map((name) => join(folder, name));
 }
 
 function readFolder(root: string, folder: string, depth: number): Found[] {
@@ -106,5 +167,15 @@ function readFile(root: string, file: string, isExpected: boolean, siblings?: re
   const isDocType = kind === undefined ? isExpected : kind === "DocType";
   if (!isDocType) return [];
   const script = findScript(file.replace(/\.json$/, ""), siblings);
-  return [{ definition: parseDefinition(json, relative(root, file)), file, script }];
+  const definition = parseDefinition(json, relative(root, file));
+  return [{ definition, file, script: script && !isFormScript(script) ? script : undefined }];
+}
+
+/** In a Frappe app, the `.js` beside a DocType is for the browser. */
+function isFormScript(file: string): boolean {
+  return (
+    file.endsWith(".js") &&
+    existsSync(file.replace(/js$/, "py")) &&
+    !/\bexports?\b/.test(readFileSync(file, "utf8").replace(/\/\/.*|"[^"\n]*"/g, ""))
+  );
 }

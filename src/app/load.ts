@@ -3,19 +3,23 @@ import type { DataSourceOptions } from "typeorm";
 import { Document } from "../document/document.js";
 import { ConfigurationError } from "../errors.js";
 import { type DocumentClass, HOOK_KEYS, type Hooks, LIST_KEYS, RULE_KEYS } from "../hooks/define.js";
-import { type App, isController, Registry } from "../hooks/registry.js";
+import { type App, type AppFunction, isController, Registry } from "../hooks/registry.js";
 import { BUILTIN_DOCTYPES } from "../meta/builtin/index.js";
 import { Catalog } from "../meta/catalog.js";
-import { addFields, listSetters, setProperty } from "../meta/customize.js";
+import { listSetters } from "../meta/customize.js";
 import { type Definition, type DocTypeDefinition, parseDefinition } from "../meta/definition.js";
-import { withImpliedFields } from "../meta/implied.js";
 import { findWarnings } from "../meta/warnings.js";
 import { parts } from "../site/parts.js";
 import { toList } from "../utils/lists.js";
 import { checkOptions } from "../utils/options.js";
 import { cstr, isRecord, messageOf, show, suggest } from "../utils/text.js";
+import { customize, readExported } from "./customizations.js";
 import { findDocTypes, findLoneControllers, type Found } from "./discover.js";
+import { checkPatches } from "./migration/patches.js";
 import { findScript, importScript, resolvePath } from "./modules.js";
+import { controllerSlips, exportSlips } from "./slips/controllers.js";
+import { definitionSlips } from "./slips/definitions.js";
+import { namedExportSlips, pythonSlips } from "./slips/hooks-files.js";
 
 export interface AppOptions {
   /** Folders of DocTypes, or definitions, instead of those that `root` holds. */
@@ -67,42 +71,61 @@ export async function loadApp(root: string, options: AppOptions, mode: LoadMode 
 
   // The root's hooks.ts was written for the root's DocTypes, which the caller may have replaced.
   const skipped = options.doctypes !== undefined && options.hooks === undefined ? warnings : undefined;
-  const given = (await attempt(findApps(root, options.hooks))) ?? [];
+  const hooksFile = options.hooks === undefined ? findScript(join(root, "hooks")) : undefined;
+  const given = (await attempt(findApps(root, options.hooks, hooksFile, warnings))) ?? [];
   const apps = given.map((app) => checkApp(app, definitions, skipped));
-  customize(definitions, apps);
+  checkPatches(root, apps);
+  const exported = readExported(root, found, options.doctypes === undefined, warnings);
+  customize(definitions, exported, apps, warnings);
   mode.fit?.(definitions);
 
   const catalog = new Catalog([...definitions.values()]);
   const classes = new Map<string, DocumentClass>(catalog.all.map((meta) => [meta.name, Document]));
+  const hooks = new Registry(classes, (path) => resolvePath(root, path));
   for (const { definition, script } of found) {
-    const Class = script && (await attempt(loadController(root, script, definition.name)));
-    if (Class) classes.set(catalog.find(definition.name)?.name ?? definition.name, Class);
+    const controller = script && (await attempt(loadController(root, script, definition.name, warnings)));
+    if (!controller) continue;
+    const { name } = catalog.find(definition.name) ?? definition;
+    classes.set(name, controller.Class);
+    if (controller.update) hooks.onDocTypeUpdate.set(name, controller.update);
   }
   for (const meta of catalog.all.filter(({ name }) => classes.get(name) === Document)) {
     for (const part of parts)
       classes.set(meta.name, (await part.controllerOf?.(meta)) ?? classes.get(meta.name) ?? Document);
   }
-  const hooks = new Registry(classes, (path) => resolvePath(root, path));
   await attempt(hooks.install(apps));
-  return { root, apps, found, catalog, hooks, warnings: [...warnings, ...findWarnings(catalog)] };
+
+  const app = { root, apps, found, catalog, hooks };
+  // Commands print only the first, so those that let through what was forbidden lead.
+  const slips = [...pythonSlips(app), ...definitionSlips(app, exported, hooksFile), ...controllerSlips(app)];
+  const ofParts = parts.flatMap((part) => part.warningsOf?.(catalog, hooks) ?? []);
+  return { ...app, warnings: [...warnings, ...slips, ...ofParts, ...findWarnings(catalog)] };
 }
 
-async function findApps(root: string, given: AppOptions["hooks"]): Promise<App[]> {
-  const file = given === undefined ? findScript(join(root, "hooks")) : undefined;
+const hookKeys = (): string[] => [...HOOK_KEYS, ...parts.flatMap((part) => part.hookKeys ?? [])];
+
+async function findApps(
+  root: string,
+  given: AppOptions["hooks"],
+  file: string | undefined,
+  warnings: string[],
+): Promise<App[]> {
   const exports = file ? await importScript(root, file) : undefined;
   if (file && !exports?.default)
     throw new ConfigurationError(`${relative(root, file)} must end in: export default define_hooks({ ... }).`);
   const list = toList(given ?? (exports?.default as AppOptions["hooks"]));
   const source = file ? relative(root, file) : "hooks";
-  return list.map((hooks, index) => ({
+  const apps = list.map((hooks, index) => ({
     hooks,
     label: hooks?.app_name ?? (list.length > 1 ? `${source}[${index}]` : source),
   }));
+  if (file && exports) warnings.push(...namedExportSlips(root, file, exports, apps, hookKeys()));
+  return apps;
 }
 
 /** Refuses hooks that would never run. With `skipped`, those of unknown DocTypes are noted there and left out. */
 function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Definition>, skipped?: string[]): App {
-  checkOptions(label, hooks, [...HOOK_KEYS, ...parts.flatMap((part) => part.hookKeys ?? [])], ConfigurationError);
+  checkOptions(label, hooks, hookKeys(), ConfigurationError);
   const isKnown = (key: string, doctype: string): boolean => {
     if (definitions.has(doctype) || (doctype === "*" && WILDCARD_KEYS.some((other) => other === key))) return true;
     const problem = `${label}: ${key} names the DocType ${show(doctype)}, which is not installed.${suggest(doctype, definitions.keys())}`;
@@ -128,41 +151,24 @@ function checkApp({ label, hooks }: App, definitions: ReadonlyMap<string, Defini
   return { label, hooks: checked };
 }
 
-/** Custom fields come first, then the fields that Frappe adds, so that a property setter can change either. */
-function customize(definitions: Map<string, Definition>, apps: readonly App[]): void {
-  const change = (doctype: string, apply: (definition: Definition) => Definition): void => {
-    definitions.set(doctype, apply(definitions.get(doctype) as Definition));
-  };
-  const imply = (): void => {
-    for (const doctype of definitions.keys()) change(doctype, withImpliedFields);
-  };
-  for (const { label, hooks } of apps) {
-    for (const [doctype, fields] of Object.entries(hooks.custom_fields ?? {})) {
-      change(doctype, (definition) => addFields(definition, fields, `${label}: custom_fields.${doctype}`));
-    }
-  }
-  imply();
-  for (const { label, hooks } of apps) {
-    for (const setter of listSetters(hooks.property_setters)) {
-      change(cstr(setter.doctype), (definition) =>
-        setProperty(definition, setter, `${label}: property_setters.${setter.doctype}`),
-      );
-    }
-  }
-  imply();
-}
-
 export function classNameOf(doctype: string): string {
   return doctype.replace(/[ -]/g, "");
 }
 
 /** The class named like the DocType, else the default export, else the only controller in the file. */
-async function loadController(root: string, file: string, doctype: string): Promise<DocumentClass> {
+async function loadController(
+  root: string,
+  file: string,
+  doctype: string,
+  warnings: string[],
+): Promise<{ Class: DocumentClass; update?: AppFunction }> {
   const exports = await importScript(root, file);
   const className = classNameOf(doctype);
   const all = [...new Set(Object.values(exports).filter(isController))];
   const Class = [exports[className], exports.default, all.length === 1 ? all[0] : undefined].find(isController);
-  if (Class) return Class;
+  warnings.push(...exportSlips(root, file, exports));
+  const update: unknown = exports.on_doctype_update ?? (Class && Reflect.get(Class, "on_doctype_update")?.bind(Class));
+  if (Class) return { Class, update: typeof update === "function" ? (update as AppFunction) : undefined };
   throw new ConfigurationError(
     `${relative(root, file)} must export a class ${className} that extends Document, from the same copy of frappino as the site.`,
   );

@@ -8,6 +8,7 @@ import { messageOf, show, suggest } from "../utils/text.js";
 
 export type Exports = Record<string, unknown>;
 
+export const SCRIPT = /(?<!\.d)\.[mc]?[jt]s$/;
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs", ".cts", ".cjs"];
 
 // Without "type": "module", tsx would compile an app's files, and a second frappino with them, to CommonJS.
@@ -61,6 +62,12 @@ export async function importScript(root: string, file: string): Promise<Exports>
 
 /** Follows `folder.file.name` or `folder.file.Class.method` from the app's root. The app's name may come first. */
 export async function resolvePath(root: string, path: string): Promise<Target> {
+  const [file, names] = locatePath(root, path);
+  return pick(await importScript(root, file), names, relative(root, file));
+}
+
+/** The file that a dotted path leads to, and the names that follow it. */
+export function locatePath(root: string, path: string): [file: string, names: string[]] {
   const parts = typeof path === "string" ? path.split(".") : [];
   if (parts.length < 2 || !parts.every((part) => /^[\p{L}\p{N}_$-]+$/u.test(part))) {
     throw new ConfigurationError(`${show(path)} is no dotted path, such as "events.check_total".`);
@@ -71,7 +78,7 @@ export async function resolvePath(root: string, path: string): Promise<Target> {
       const file = isFolder(dirname(stem))
         ? (findScript(stem) ?? (isFolder(stem) ? findScript(join(stem, "index")) : undefined))
         : undefined;
-      if (file) return pick(await importScript(root, file), segments.slice(depth), relative(root, file));
+      if (file) return [file, segments.slice(depth)];
     }
   }
   const [mended] = [parts, parts.slice(1)]

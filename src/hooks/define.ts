@@ -25,7 +25,7 @@ export type Extension = (new () => object) | ((Base: any) => DocumentClass) | st
 /** A function or its dotted path, or a list of them, which run in order. */
 export type Functions<Fn> = Fn | string | readonly (Fn | string)[];
 
-/** A patch: the dotted path of a file that exports `execute`, or a named function. The name is what is recorded. */
+/** A patch: the dotted path of a file that exports `execute`, or that function with a name. The name is what is recorded. */
 export type Patch = string | { readonly name: string; readonly execute: () => unknown };
 
 /** Keys of Frappe's `hooks.py` that only describe the app. */
@@ -69,7 +69,7 @@ export interface Hooks extends Readonly<Partial<Record<(typeof DESCRIPTIVE_KEYS)
   /** What `migrate` runs once each, in order. A plain list runs after the schema change. */
   readonly patches?:
     readonly Patch[] | { readonly pre_model_sync?: readonly Patch[]; readonly post_model_sync?: readonly Patch[] };
-  /** Runs at the end of the first `migrate` of a database. */
+  /** Runs in the first `migrate` of a database, before the fixtures are loaded. */
   readonly after_install?: Functions<() => unknown>;
   /** Runs at the end of every `migrate`. */
   readonly after_migrate?: Functions<() => unknown>;

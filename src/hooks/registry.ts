@@ -46,6 +46,8 @@ const NONE: readonly never[] = [];
 
 /** Which class and which handlers serve each DocType of a site. */
 export class Registry {
+  /** By DocType, the function of that name which its controller's file exports. */
+  readonly onDocTypeUpdate = new Map<string, AppFunction>();
   private readonly listeners = new Map<string, Map<string, readonly Listener[]>>();
   private readonly overrides = new Map<string, string>();
   /** By key, and for a rule by `key.DocType`. */

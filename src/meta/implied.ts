@@ -34,7 +34,13 @@ export function withImpliedFields(definition: Definition): Definition {
       { fieldname: "lft", label: "Left", fieldtype: "Int", ...managed, hidden: 1 },
       { fieldname: "rgt", label: "Right", fieldtype: "Int", ...managed, hidden: 1 },
       { fieldname: "is_group", label: "Is Group", fieldtype: "Check" },
-      { fieldname: cstr(definition.nsm_oldparent_field) || "old_parent", label: "Old Parent", ...link, hidden: 1, ignore_user_permissions: 1 },
+      {
+        fieldname: cstr(definition.nsm_oldparent_field) || "old_parent",
+        label: "Old Parent",
+        ...link,
+        hidden: 1,
+        ignore_user_permissions: 1,
+      },
       { fieldname: parent, label: `Parent ${definition.name}`, ...link, ignore_user_permissions: 1, renamed_from },
     );
   }

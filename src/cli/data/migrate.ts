@@ -4,7 +4,7 @@ import { print, warn } from "../output.js";
 
 export const migrateCommand = command(
   "migrate",
-  "bring the tables in line with the DocTypes, losing no data",
+  "bring the database in line with the app: tables, patches and fixtures",
   "migrate --dry-run",
 )
   .option("--dry-run", "print the plan with its SQL, and change nothing")

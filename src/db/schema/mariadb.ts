@@ -43,7 +43,8 @@ function indexSql(table: TableSpec, { name, columns, unique, isOwn }: IndexSpec)
   return `${key} (${parts.join(", ")})${isOwn ? ` COMMENT '${MARK}'` : ""}`;
 }
 
-const among = (tables?: readonly string[]): string => (tables ? `AND table_name IN ${placeholders(tables.length)} ` : "");
+const among = (tables?: readonly string[]): string =>
+  tables ? `AND table_name IN ${placeholders(tables.length)} ` : "";
 
 async function columnsOf(db: Database, names?: readonly string[]): Promise<ByTable<ColumnSpec[]>> {
   const { rows } = await db.queryOnce(
@@ -105,13 +106,16 @@ export const MARIADB_SCHEMA: SchemaDialect = {
     const value = isPadded ? `trim(TRAILING '.' FROM trim(TRAILING '0' FROM ${name}))` : converted(name, from, to);
     if (value === name) return [modify(to)];
     // Only text can hold the values both before and after.
-    const between = familyOf(from) === familyOf(to) ? [] : [{ name: to.name, type: `varchar(${MAX_CONVERTED_LENGTH})` }];
+    const between =
+      familyOf(from) === familyOf(to) ? [] : [{ name: to.name, type: `varchar(${MAX_CONVERTED_LENGTH})` }];
     return [...between.map(modify), `UPDATE ${quote(table)} SET ${name} = ${value}`, modify(to)];
   },
   createIndex: (table, index) => `ALTER TABLE ${quote(table.name)} ADD ${indexSql(table, index)}`,
   // MariaDB sees that only the comments change, and rebuilds nothing.
   adoptIndexes(table, indexes) {
-    const parts = indexes.map((index) => `DROP KEY ${quote(index.name)}, ADD ${indexSql(table, { ...index, isOwn: true })}`);
+    const parts = indexes.map(
+      (index) => `DROP KEY ${quote(index.name)}, ADD ${indexSql(table, { ...index, isOwn: true })}`,
+    );
     return [`ALTER TABLE ${quote(table.name)} ${parts.join(", ")}`];
   },
   dropIndex: (table, name) => `ALTER TABLE ${quote(table)} DROP KEY ${quote(name)}`,

@@ -44,11 +44,17 @@ export async function migrate(
     await recordFields(db, ownDocTypes(db));
     for (const meta of db.host.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
   }
-  return { ...report(plan), duplicates: duplicates.flat(), warnings: [...plan.warnings, ...(await findEntityGaps(db))] };
+  return {
+    ...report(plan),
+    duplicates: duplicates.flat(),
+    warnings: [...plan.warnings, ...(await findEntityGaps(db))],
+  };
 }
 
 /** Makes only the changes that add something. `left` are the others. */
-export async function migrateAdditions(db: Database): Promise<Omit<MigrateResult, "duplicates"> & { left: SchemaChange[] }> {
+export async function migrateAdditions(
+  db: Database,
+): Promise<Omit<MigrateResult, "duplicates"> & { left: SchemaChange[] }> {
   const plan = await carryOut(db, async () => {
     const { steps, warnings } = await planAll(db);
     const left: Step[] = [];

@@ -91,7 +91,9 @@ class TablePlan {
     const { table, found } = this;
     const refusal = async (): Promise<string | undefined> => {
       const [row] = (await this.db.queryOnce(`SELECT 1 FROM ${quote(found.storedName ?? table.name)} LIMIT 1`)).rows;
-      return row && `${table.title}.name: naming can change to or from autoincrement only while there are no documents.`;
+      return (
+        row && `${table.title}.name: naming can change to or from autoincrement only while there are no documents.`
+      );
     };
     const actions = [`DROP TABLE ${quote(table.name)}`, ...this.schema.createTable(table)];
     this.add("recreate the empty table for its new kind of name", actions, { refusal });
@@ -118,7 +120,8 @@ class TablePlan {
     const { db, table, found, schema } = this;
     const { name, type } = column;
     const old = this.old(name);
-    if (!old) return this.add(`add column ${name} ${type}`, [schema.addColumn(table.name, column)], { isAddition: true });
+    if (!old)
+      return this.add(`add column ${name} ${type}`, [schema.addColumn(table.name, column)], { isAddition: true });
     if (!this.changesType(name)) return;
     const refusal = async (): Promise<string | undefined> => {
       let problem = await findLoss(db, table, found, old, column);

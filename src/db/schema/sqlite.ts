@@ -88,7 +88,8 @@ export const SQLITE_SCHEMA: SchemaDialect = {
 
   async hasTable(db, table) {
     return (
-      (await db.queryOnce("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE", [table])).rows.length > 0
+      (await db.queryOnce("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE", [table])).rows
+        .length > 0
     );
   },
 

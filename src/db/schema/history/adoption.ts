@@ -15,7 +15,8 @@ export function planAdoption(db: Database, plan: Plan, table: TableSpec, found: 
   const isAskedFor = (index: ExistingIndex): boolean =>
     index.name.startsWith(KEY_PREFIX) ||
     table.indexes.some(
-      ({ unique, columns }) => (unique || !index.unique) && namesOf(columns[0]).some((name) => startsWith(index, [name])),
+      ({ unique, columns }) =>
+        (unique || !index.unique) && namesOf(columns[0]).some((name) => startsWith(index, [name])),
     );
   const alike = found.indexes.filter(
     (index) => index.columns.length === 1 && index.name === schema.indexName(table.name, index.columns),
@@ -30,5 +31,7 @@ export function planAdoption(db: Database, plan: Plan, table: TableSpec, found: 
   if (adopted.length === 0) return;
   for (const index of adopted) found.indexes[found.indexes.indexOf(index)] = { ...index, isOwn: true };
   const actions = schema.adoptIndexes({ ...table, columns: found.columns }, adopted);
-  plan.steps.push(step(`${table.title}: mark the indexes that migrate made`, actions, { isAddition: !found.storedName }));
+  plan.steps.push(
+    step(`${table.title}: mark the indexes that migrate made`, actions, { isAddition: !found.storedName }),
+  );
 }

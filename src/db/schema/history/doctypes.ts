@@ -18,14 +18,20 @@ const PLAIN_REFERENCES = new Map<string, Reference>([
 ]);
 
 /** Plans the renames of DocTypes, and changes `existing` to the tables as they leave them. */
-export async function planDocTypeRenames(db: Database, plan: Plan, metas: readonly Meta[], existing: Tables): Promise<void> {
+export async function planDocTypeRenames(
+  db: Database,
+  plan: Plan,
+  metas: readonly Meta[],
+  existing: Tables,
+): Promise<void> {
   const renames: [meta: Meta, old: string][] = [];
   for (const meta of metas.filter(({ is_virtual }) => !is_virtual)) {
     const target = existing.get(meta.table);
     for (const old of doctypeNames(db, meta).slice(1)) {
       // The database may take no notice of a change of letter case.
       if (old.toLowerCase() === meta.name.toLowerCase() && (meta.issingle || target)) continue;
-      if (!(meta.hasTable && !target ? existing.has(`tab${old}`) : await hasDocuments(db, existing, meta, old))) continue;
+      if (!(meta.hasTable && !target ? existing.has(`tab${old}`) : await hasDocuments(db, existing, meta, old)))
+        continue;
       renames.push([meta, old]);
       break;
     }
@@ -38,7 +44,8 @@ export async function planDocTypeRenames(db: Database, plan: Plan, metas: readon
     plan.steps.push(step(`${meta.name}: update what refers to ${old}`, actions, { refusal: () => refusal }));
   }
   // What shows that a rename is due changes last, so that one which was interrupted is taken up again.
-  for (const [meta, old] of renames) plan.steps.push(step(`${meta.name}: rename from ${old}`, move(existing, meta, old)));
+  for (const [meta, old] of renames)
+    plan.steps.push(step(`${meta.name}: rename from ${old}`, move(existing, meta, old)));
 }
 
 async function hasDocuments(db: Database, existing: Tables, meta: Meta, name: string): Promise<boolean> {
@@ -68,7 +75,8 @@ function updateReferences(db: Database, existing: Tables, meta: Meta, old: strin
       some.filter((name) => findColumn(existing.get(table)?.columns ?? [], name)).map(quote);
     const set = (column: string): string => `UPDATE ${quote(table)} SET ${column} = ${to} WHERE ${column} = ${from}`;
     // A Single's one document is named like its DocType.
-    const ofSingle = (type: string): string[] => stored(names).map((name) => `${set(name)} AND ${type} IN (${from}, ${to})`);
+    const ofSingle = (type: string): string[] =>
+      stored(names).map((name) => `${set(name)} AND ${type} IN (${from}, ${to})`);
     return stored(types).flatMap((type) => [...(meta.issingle ? ofSingle(type) : []), set(type)]);
   };
 
@@ -89,7 +97,8 @@ function updateReferences(db: Database, existing: Tables, meta: Meta, old: strin
     };
     for (const [type, name] of referencesOf(holder)) {
       const fields = [...namesOf(type), ...(meta.issingle ? namesOf(name) : [])];
-      if (holder.hasTable) statements.push(...doctypes.flatMap((each) => update(`tab${each}`, namesOf(type), namesOf(name))));
+      if (holder.hasTable)
+        statements.push(...doctypes.flatMap((each) => update(`tab${each}`, namesOf(type), namesOf(name))));
       else if (existing.has("tabSingles")) {
         const where = `doctype ${anyOf(doctypes)} AND field ${anyOf(fields)} AND value = ${from}`;
         statements.push(`UPDATE tabSingles SET value = ${to} WHERE ${where}`);

@@ -28,7 +28,14 @@ export async function planFieldRenames(db: Database, plan: Plan, meta: Meta, exi
   }
 }
 
-async function planRows(db: Database, plan: Plan, meta: Meta, field: DocField, old: string, existing: Tables): Promise<void> {
+async function planRows(
+  db: Database,
+  plan: Plan,
+  meta: Meta,
+  field: DocField,
+  old: string,
+  existing: Tables,
+): Promise<void> {
   const child = meta.children.find(({ name }) => name.toLowerCase() === cstr(field.options).toLowerCase());
   const found = child && existing.get(child.table);
   const where = `WHERE parenttype ${anyOf(doctypeNames(db, meta))} AND hex(parentfield) = hex(${literal(old)})`;
@@ -38,20 +45,33 @@ async function planRows(db: Database, plan: Plan, meta: Meta, field: DocField, o
 }
 
 async function planValue(db: Database, plan: Plan, meta: Meta, column: Column, old: string): Promise<void> {
-  const where = (field: string): string => `WHERE doctype ${anyOf(doctypeNames(db, meta))} AND field = ${literal(field)}`;
-  const read = async (field: string) => (await db.queryOnce(`SELECT field, value FROM tabSingles ${where(field)}`)).rows[0];
+  const where = (field: string): string =>
+    `WHERE doctype ${anyOf(doctypeNames(db, meta))} AND field = ${literal(field)}`;
+  const read = async (field: string) =>
+    (await db.queryOnce(`SELECT field, value FROM tabSingles ${where(field)}`)).rows[0];
   const [was, is] = [await read(old), await read(column.name)];
   if (was?.field !== old) return;
   const isSet = is && is.field !== old && ![null, column.field.default].some((blank) => column.same(is.value, blank));
   const rename = (to: string): string => `UPDATE tabSingles SET field = ${literal(to)} ${where(old)}`;
   if (isSet && !column.same(is.value, was.value))
-    plan.warnings.push(`${meta.name}.${column.name} keeps its own value. That of ${old} stays in tabSingles, as ${setAside(old)}.`);
+    plan.warnings.push(
+      `${meta.name}.${column.name} keeps its own value. That of ${old} stays in tabSingles, as ${setAside(old)}.`,
+    );
   const clear = is && is.field !== old ? [`DELETE FROM tabSingles ${where(column.name)}`] : [];
-  const actions = isSet ? [rename(setAside(old))] : [...movePasswords(meta, column, old), ...clear, rename(column.name)];
+  const actions = isSet
+    ? [rename(setAside(old))]
+    : [...movePasswords(meta, column, old), ...clear, rename(column.name)];
   plan.steps.push(step(`${meta.name}: rename ${old} to ${column.name}`, actions));
 }
 
-async function planColumn(db: Database, plan: Plan, meta: Meta, column: Column, old: string, found: ExistingTable): Promise<void> {
+async function planColumn(
+  db: Database,
+  plan: Plan,
+  meta: Meta,
+  column: Column,
+  old: string,
+  found: ExistingTable,
+): Promise<void> {
   const [from, to] = [findColumn(found.columns, old), findColumn(found.columns, column.name)];
   if (!from || from === to) return;
   const name = to ? setAside(old) : column.name;
@@ -68,7 +88,14 @@ async function planColumn(db: Database, plan: Plan, meta: Meta, column: Column, 
 }
 
 /** Both columns exist, after a `migrate` without `renamed_from`. A value that was entered since then wins. */
-async function planMerge(db: Database, plan: Plan, meta: Meta, found: ExistingTable, from: ColumnSpec, to: ColumnSpec): Promise<void> {
+async function planMerge(
+  db: Database,
+  plan: Plan,
+  meta: Meta,
+  found: ExistingTable,
+  from: ColumnSpec,
+  to: ColumnSpec,
+): Promise<void> {
   const table = tableOf(meta);
   const wanted = findColumn(table.columns, to.name) as ColumnSpec;
   const [was, is] = [quote(from.name), quote(to.name)];

@@ -10,7 +10,8 @@ export const anyOf = (names: readonly string[]): string => `IN (${names.map(lite
 /** The DocType's name, then those under which it may still be stored. A name that is in use again is another's. */
 export function doctypeNames(db: Database, meta: Meta): string[] {
   const { catalog } = db.host;
-  const isFree = (name: string): boolean => (catalog.find(name) ?? meta).name === meta.name && !catalog.isWithheld(name);
+  const isFree = (name: string): boolean =>
+    (catalog.find(name) ?? meta).name === meta.name && !catalog.isWithheld(name);
   return [...new Set([meta.name, ...formerNames(meta.definition).filter(isFree)])];
 }
 

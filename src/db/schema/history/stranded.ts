@@ -24,7 +24,11 @@ function fieldsOf(meta: Meta): Fields {
 export async function recordFields(db: Database, metas: readonly Meta[]): Promise<void> {
   const recorded = await readLedger(db, "fields");
   const entries = metas.map((meta) => [meta.name, JSON.stringify(fieldsOf(meta))] as const);
-  await writeLedger(db, "fields", entries.filter(([name, fields]) => recorded.get(name) !== fields));
+  await writeLedger(
+    db,
+    "fields",
+    entries.filter(([name, fields]) => recorded.get(name) !== fields),
+  );
   for (const { name } of metas) recorded.delete(name);
   for (const name of recorded.keys())
     await db.queryOnce(`DELETE FROM ${LEDGER_TABLE} WHERE kind = 'fields' AND name = ?`, [name]);
@@ -78,11 +82,16 @@ async function strandedFields(db: Database, meta: Meta, before: Fields, existing
   for (const [name, holds] of before) {
     const heir = fields.find(({ names }) => names.includes(fold(name)));
     const isUnmasked = holds === "*" && heir?.holds === "";
-    if (!(isUnmasked || (!heir && arriving.length > 0)) || !(await hasData(db, meta, [name, holds], existing))) continue;
+    if (!(isUnmasked || (!heir && arriving.length > 0)) || !(await hasData(db, meta, [name, holds], existing)))
+      continue;
     warnings.push(
       isUnmasked
         ? `${meta.name}.${name} is no longer a Password, and reads as asterisks. Its passwords stay encrypted in __Auth.`
-        : describe(`${meta.name}.${name}`, name, arriving.map((field) => field.name)),
+        : describe(
+            `${meta.name}.${name}`,
+            name,
+            arriving.map((field) => field.name),
+          ),
     );
   }
   return warnings;
