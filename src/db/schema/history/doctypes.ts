@@ -1,10 +1,11 @@
+import { fieldNames } from "../../../meta/former-names.js";
 import type { Meta } from "../../../meta/meta.js";
 import { cstr } from "../../../utils/text.js";
 import { quote } from "../../connection/driver.js";
 import type { Database } from "../../database.js";
 import { type Plan, step } from "../steps.js";
 import { type ByTable, type ExistingTable, findColumn, JOURNAL_TABLE } from "../tables.js";
-import { anyOf, doctypeNames, fieldNames, hasRow, literal } from "./names.js";
+import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
 type Tables = ByTable<ExistingTable>;
 /** A field that holds the name of a DocType, and perhaps one that holds the name of a document of it. */

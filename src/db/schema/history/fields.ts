@@ -1,5 +1,6 @@
 import type { Column } from "../../../meta/column.js";
 import type { DocField } from "../../../meta/definition.js";
+import { fieldNames } from "../../../meta/former-names.js";
 import type { Meta } from "../../../meta/meta.js";
 import { cstr, shorten } from "../../../utils/text.js";
 import { quote } from "../../connection/driver.js";
@@ -8,7 +9,7 @@ import { familyOf, isFilled } from "../conversions.js";
 import { findLoss } from "../losses.js";
 import { type Plan, step } from "../steps.js";
 import { type ByTable, type ColumnSpec, type ExistingTable, findColumn, tableOf } from "../tables.js";
-import { anyOf, doctypeNames, fieldNames, hasRow, literal } from "./names.js";
+import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
 type Tables = ByTable<ExistingTable>;
 

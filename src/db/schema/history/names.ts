@@ -1,4 +1,3 @@
-import type { Column } from "../../../meta/column.js";
 import { formerNames } from "../../../meta/definition.js";
 import type { Meta } from "../../../meta/meta.js";
 import type { Database } from "../../database.js";
@@ -13,12 +12,6 @@ export function doctypeNames(db: Database, meta: Meta): string[] {
   const isFree = (name: string): boolean =>
     (catalog.find(name) ?? meta).name === meta.name && !catalog.isWithheld(name);
   return [...new Set([meta.name, ...formerNames(meta.definition).filter(isFree)])];
-}
-
-/** Likewise for a field. */
-export function fieldNames(meta: Meta, field: Column["field"]): string[] {
-  const former = formerNames(field).filter((name) => !meta.findColumn(name) && !meta.has_field(name));
-  return [field.fieldname, ...former];
 }
 
 /** Whether `FROM ...` has a row. */

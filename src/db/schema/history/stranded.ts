@@ -1,11 +1,12 @@
 import { isImplied } from "../../../meta/implied.js";
+import { fieldNames } from "../../../meta/former-names.js";
 import type { Meta } from "../../../meta/meta.js";
 import { quote } from "../../connection/driver.js";
 import type { Database } from "../../database.js";
 import { isFilled } from "../conversions.js";
 import { type ByTable, type ExistingTable, findColumn, LEDGER_TABLE, SYSTEM_TABLES, tableOf } from "../tables.js";
 import { readLedger, writeLedger } from "./ledger.js";
-import { anyOf, doctypeNames, fieldNames, hasRow, literal } from "./names.js";
+import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
 // A rename without `renamed_from` looks like this: something with data leaves, and something new arrives.
 
