@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { frappe } from "frappino";
-import { sqlite } from "../support/databases.js";
+import { mysqlQuery, sqlite } from "../support/databases.js";
 import { signal } from "../support/helpers.js";
-import { doctype, insert, names, onEachDatabase, useSite } from "../support/site.js";
+import { doctype, insert, names, onEachDatabase, onMariaDB, useSite } from "../support/site.js";
 
 const doctypes = [
   doctype("Line", { qty: "Int" }, { istable: 1 }),
@@ -33,6 +33,10 @@ onEachDatabase("reads beside writes", (database) => {
       expect(new Set(seen.map((doc) => doc.total)).size).to.be.above(2);
     });
   }
+
+  it("take a lock outside a transaction too", async () => {
+    expect((await frappe.get_doc("Order", "A", { for_update: true })).lines).to.have.length(1);
+  });
 
   const LOADS = {
     "started before it": (start) => [order(), start()],
@@ -81,9 +85,27 @@ onEachDatabase("reads beside writes", (database) => {
     await frappe.db.sql("INSERT INTO tabNote (name, serial) VALUES ('big', 9007199254740993), ('small', 7)");
     expect((await frappe.get_doc("Note", "big")).serial).to.equal("9007199254740993");
     expect(await frappe.get_all("Note", { pluck: "serial", order_by: "name" })).to.deep.equal(["9007199254740993", 7]);
+    expect(await frappe.qb("Note").select("serial").where("name = :name", { name: "big" }).getRawMany()).to.deep.equal([
+      { serial: "9007199254740993" },
+    ]);
     expect(await frappe.db.sql("SELECT max(serial) AS a, min(serial) AS b FROM tabNote")).to.deep.equal([
       { a: "9007199254740993", b: 7 },
     ]);
+  });
+});
+
+onMariaDB("a document that never reads the same twice", (database) => {
+  const fixture = useSite(database, { doctypes });
+
+  it("is loaded under a shared lock in the end", async () => {
+    await insert("Order", { name: "A", lines: [{ qty: 1 }] });
+    await frappe.db.sql("ALTER TABLE tabOrder DROP total, ADD total int AS (floor(rand() * 1e9)) VIRTUAL");
+    await frappe.db.transaction(async () => {
+      expect((await order()).lines).to.have.length(1);
+      await expect(mysqlQuery(fixture.url, "SELECT name FROM tabOrder FOR UPDATE NOWAIT")).to.be.rejectedWith(
+        "Lock wait",
+      );
+    });
   });
 });
 

@@ -1,5 +1,6 @@
 import type { QueryRunner } from "typeorm";
 import { DuplicateEntryError, TransactionError } from "../../errors.js";
+import type { Connection, Parameter } from "../connection/driver.js";
 import type { Database } from "../database.js";
 import { describeDuplicate, refreshKeys } from "../storage/keys.js";
 import { guardRaw, refuseCommit } from "./statements.js";
@@ -23,19 +24,19 @@ export function ambientRunner(db: Database, subject: "doctypes" | "entities"): Q
     rollbackTransaction: refuseCommit,
     release: () => Promise.resolve(),
     stream: () => Promise.reject(new TransactionError("A stream would block the transaction. Read in pages instead.")),
-    query: (sql: string, values?: unknown[], structured?: true): Promise<unknown> =>
-      guardRaw(db, sql, (send) =>
-        keepingKeys(db, sql, () =>
-          send(
-            (connection) => {
-              const query = (): Promise<unknown> => connection.runner.query(sql, values, structured as true);
-              return subject === "entities" ? connection.withEntityTypes(query) : query();
-            },
-            sql,
-            Array.isArray(values) ? values : [],
-          ),
-        ),
-      ),
+    query(sql: string, values?: unknown[], structured?: true): Promise<unknown> {
+      const work = async (connection: Connection): Promise<unknown> => {
+        const query = (): Promise<unknown> => connection.runner.query(sql, values, structured as true);
+        if (subject === "entities") return connection.withEntityTypes(query);
+        if (!structured || !sql.startsWith("SELECT")) return query();
+        // TypeORM's own SQLite runner would round a Long Int.
+        const { rows } = await connection.execute(sql, (values ?? []) as Parameter[], false);
+        return { raw: rows, records: rows };
+      };
+      return guardRaw(db, sql, (send) =>
+        keepingKeys(db, sql, () => send(work, sql, Array.isArray(values) ? values : [])),
+      );
+    },
   });
 }
 
