@@ -106,6 +106,11 @@ onEachDatabase("an app's own entities", (database) => {
     expect(await frappe.db.sql("SELECT price, day FROM tabNote")).to.deep.equal(expected);
   });
 
+  it("are not sent to migrate for a column that it will not add", async () => {
+    await open();
+    await expect(frappe.db.manager.query("SELECT colour FROM entry")).to.be.rejectedWith("a TypeORM migration");
+  });
+
   it("get the isolation level that they ask for", async () => {
     await open();
     const countTwice = async (manager) => {

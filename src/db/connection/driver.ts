@@ -129,6 +129,14 @@ export function violatedColumn(error: unknown): string | undefined {
   return error instanceof Error ? violatedColumns.get(error) : undefined;
 }
 
+/** What to do about a table or column that a statement misses. */
+export function adviceOnMissing(error: unknown): string {
+  const { query = "" } = error as { query?: string };
+  const ofEntity =
+    " migrate creates an entity's table but never changes it: that takes a TypeORM migration or ALTER TABLE.";
+  return !query || /\b(tab\w|__[A-Z])/.test(query) ? " Has the site been migrated?" : ofEntity;
+}
+
 /** The driver's error inside one of TypeORM's. */
 export function driverError(error: unknown): Error & { code?: string; errno?: number; fatal?: boolean } {
   return (error as { driverError?: Error } | null)?.driverError ?? (error as Error);

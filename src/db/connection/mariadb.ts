@@ -10,6 +10,7 @@ import {
 import { cstr, messageOf } from "../../utils/text.js";
 import { MARIADB_SCHEMA } from "../schema/mariadb.js";
 import {
+  adviceOnMissing,
   type Connection,
   DEFAULT_LOCK_TIMEOUT,
   type Dialect,
@@ -181,7 +182,7 @@ class MariaDBDriver implements Driver {
       const index = /for key '([^']*)'$/.exec(message)?.[1] ?? "";
       return uniqueViolation(index === "PRIMARY" ? "name" : index.replace(/#\d+$/, ""), `${message}.`, cause);
     }
-    const advice = ERRORS.notMigrated.includes(errno) ? " Has the site been migrated?" : "";
+    const advice = ERRORS.notMigrated.includes(errno) ? adviceOnMissing(error) : "";
     return new DatabaseError(`MariaDB refused a statement: ${message}.${advice}`, { cause });
   }
 

@@ -5,6 +5,7 @@ import { DatabaseConnectionError, DatabaseError, QueryTimeoutError } from "../..
 import { messageOf } from "../../utils/text.js";
 import { SQLITE_SCHEMA } from "../schema/sqlite.js";
 import {
+  adviceOnMissing,
   type Awaitable,
   type Connection,
   DEFAULT_LOCK_TIMEOUT,
@@ -119,7 +120,7 @@ class SqliteDriver implements Driver {
         cause,
       });
     }
-    const advice = /^no such (table|column)|has no column/.test(cause.message) ? " Has the site been migrated?" : "";
+    const advice = /^no such (table|column)|has no column/.test(cause.message) ? adviceOnMissing(error) : "";
     return new DatabaseError(`SQLite refused a statement: ${cause.message}.${advice}`, { cause });
   }
 

@@ -14,7 +14,7 @@ import {
   uniqueViolation,
   violatedColumn,
 } from "../connection/driver.js";
-import { describeDuplicate, findByKey, keyColumn, uniqueKey } from "./keys.js";
+import { describeDuplicate, findByKey, keyColumn, passingKeysOn, uniqueKey } from "./keys.js";
 
 /** Rows beyond this go in another statement, even where the database would take more. */
 const MAX_STATEMENT_CHARACTERS = 2_000_000;
@@ -166,13 +166,10 @@ export async function updateRows(db: Database, meta: Meta, names: readonly unkno
       names.map((name) => ({ ...changes, name: cstr(name) })),
     );
   db.wrote(meta.name, names);
+  const [bound, values] = [names.map((name) => bindName(meta, name)), assignments.map(([, value]) => value)];
+  const write = (): Promise<void> => forNames(db, `${update} WHERE name`, values, bound);
   try {
-    await forNames(
-      db,
-      `${update} WHERE name`,
-      assignments.map(([, value]) => value),
-      names.map((name) => bindName(meta, name)),
-    );
+    await (meta.keyed.some((column) => column.name in changes) ? passingKeysOn(db, meta, bound, write) : write());
   } catch (error) {
     throw await explain(db, meta, [changes], error);
   }
@@ -180,12 +177,8 @@ export async function updateRows(db: Database, meta: Meta, names: readonly unkno
 
 export function deleteRows(db: Database, meta: Meta, names: readonly unknown[]): Promise<void> {
   db.wrote(meta.name, names);
-  return forNames(
-    db,
-    `DELETE FROM ${quote(meta.table)} WHERE name`,
-    [],
-    names.map((name) => bindName(meta, name)),
-  );
+  const bound = names.map((name) => bindName(meta, name));
+  return passingKeysOn(db, meta, bound, () => forNames(db, `DELETE FROM ${quote(meta.table)} WHERE name`, [], bound));
 }
 
 /** Deletes the child rows of the named documents. */
