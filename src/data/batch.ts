@@ -84,6 +84,8 @@ export interface Source {
   read(place: number): Given;
   /** `isEarly` says that it links to a record that cannot be stored before it. */
   store(record: Given, line: number, isEarly: boolean): Promise<Stored>;
+  /** Runs last, if all records are stored. */
+  finish?(): Promise<void>;
   /** Puts the bad records by, so that the good ones may be committed. */
   setAside?(places: readonly number[]): Promise<void>;
 }
@@ -120,6 +122,7 @@ export class Batch {
         if (isOutermost) db.forgetMemory();
         await this.storeAll(plan?.order ?? [...Array(source.size).keys()], plan?.circular);
         await this.checkLinks();
+        if (failed.size === 0) await source.finish?.();
         isSettled = !source.setAside || doomed.size === known;
         if (!isSettled || this.options.dry_run || (failed.size > 0 && !source.setAside)) throw new Abandon();
         if (failed.size > 0) await source.setAside?.([...failed.keys()].sort((a, b) => a - b));

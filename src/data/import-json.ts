@@ -7,6 +7,7 @@ import type { Values } from "../document/types.js";
 import { DocstatusTransitionError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { currentRuntime } from "../site/current.js";
+import { parts } from "../site/parts.js";
 import type { Runtime } from "../site/runtime.js";
 import { readJsonFile } from "../utils/json-file.js";
 import { toList } from "../utils/lists.js";
@@ -52,6 +53,7 @@ export async function import_doc(file: string, options: ImportDocOptions = {}): 
     },
     store: (record, _, isEarly) =>
       withLinks(isEarly, (ignoreLinks) => runtime.db.transaction(() => restore(runtime, record, options, ignoreLinks))),
+    finish: () => numberTrees(runtime, new Set(records.map((_, place) => source.read(place).meta))),
   };
   const result = await new Batch(runtime, source, options).run();
   const unknown = new Set(records.flatMap((_, place) => unknownFields(source.read(place))));
@@ -77,10 +79,13 @@ async function restore(
     return doc;
   };
 
+  if (options.no_hooks && meta.is_tree && meta.is_foreign)
+    throw new ValidationError(`On a Frappe site only its hooks number the tree ${meta.name}. Leave out --no-hooks.`);
+  const unnumbered = Object.fromEntries(treeFields(meta).map((field) => [field, null]));
   // A submitted or cancelled record's hooks have run, and must not count it again.
   if (options.no_hooks || (stored && docstatus > 0 && docstatus === stored.docstatus))
     return {
-      doc: await writeAsIs({ ...whole, name: stored?.name ?? name }, Boolean(stored)),
+      doc: await writeAsIs({ ...whole, ...unnumbered, name: stored?.name ?? name }, Boolean(stored)),
       outcome,
       isUnchecked: true,
     };
@@ -100,6 +105,16 @@ async function restore(
   // Only a stored document has a `modified`. Its hooks had their say then, and today's rates or dates change nothing.
   if (!values.modified) return { doc, outcome };
   return { doc: await writeAsIs(overlay(meta, ownValues(doc), values), true), outcome, isUnchecked: Boolean(stored) };
+}
+
+/** A node that no hook has placed is stored without numbers, and gets them as it would from `migrate`. */
+async function numberTrees(runtime: Runtime, imported: ReadonlySet<Meta>): Promise<void> {
+  const trees = [...imported].filter((meta) => meta.is_tree);
+  for (const part of trees.length > 0 ? parts : []) {
+    const faults = (await part.afterMigrate?.(runtime)) ?? [];
+    const own = faults.filter((fault) => trees.some(({ name }) => fault.startsWith(`${name} `)));
+    if (own.length > 0) throw new ValidationError(`Nothing was imported. ${own.join(" ")}`);
+  }
 }
 
 /** What replaces a stored document: the given values, and defaults for the rest. No export holds what it keeps. */

@@ -14,7 +14,7 @@ import { isBlank, messageOf, nameKey, show } from "../utils/text.js";
 import { Batch, type BatchOptions, type ImportResult, type Source, type Stored, warnerOf } from "./batch.js";
 import type { FormatOptions } from "./cells/formats.js";
 import { Discrepancies, differences } from "./discrepancies.js";
-import { type Given, givenName, linksToItself } from "./order.js";
+import { type Given, givenName, linksToItself, namingColumn } from "./order.js";
 import { BYTE_ORDER_MARK, toCsv } from "./sheets/csv.js";
 import type { FileOptions } from "./sheets/file.js";
 import { type Entry, Spreadsheet } from "./spreadsheet.js";
@@ -106,6 +106,8 @@ class SheetSource implements Source {
 
   read(place: number): Given {
     const values = this.sheet.valuesOf(this.sheet.entries[place] as Entry);
+    const naming = namingColumn(this.meta)?.name;
+    if (naming && values.name && !this.options.update) values[naming] ??= values.name;
     if (this.options.submit) values.docstatus ||= 1;
     return { meta: this.meta, values };
   }
@@ -138,6 +140,9 @@ class SheetSource implements Source {
       await checkPermission(runtime, doc, "write");
       this.discrepancies.noteKept(line, doc, record.values);
       const { docstatus = doc.docstatus } = record.values;
+      const naming = namingColumn(meta)?.name;
+      // It found the record in any letter case, and is not to change its spelling.
+      if (naming && nameKey(record.values[naming]) === nameKey(doc.name)) delete record.values[naming];
       const changes = changesTo(doc, record.values);
       const isSame = differences(doc, changes).length === 0;
       if (isSame && docstatus === doc.docstatus) return { doc, outcome: "unchanged" };

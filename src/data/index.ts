@@ -1,3 +1,5 @@
+import "../mount.js";
+
 export { DataImportError, type ImportedRecord, type ImportFailure, type ImportResult } from "./batch.js";
 export { export_data, type ExportOptions } from "./export.js";
 export { import_doc, type ImportDocOptions } from "./import-json.js";

@@ -1,4 +1,5 @@
 import type { Values } from "../document/types.js";
+import type { Column } from "../meta/column.js";
 import type { Meta } from "../meta/meta.js";
 import { toList } from "../utils/lists.js";
 import { cstr, isBlank, isRecord, nameKey } from "../utils/text.js";
@@ -9,10 +10,15 @@ export interface Given {
   readonly values: Values;
 }
 
+/** The field that a DocType is named by, if it is. */
+export function namingColumn(meta: Meta): Column | undefined {
+  return /^field:/i.test(meta.autoname) ? meta.findColumn(meta.autoname.slice(6).trim()) : undefined;
+}
+
 /** The name that a document will have, as far as its values tell. */
 export function givenName({ meta, values }: Given): unknown {
   if (meta.issingle) return meta.name;
-  return isBlank(values.name) && /^field:/i.test(meta.autoname) ? values[meta.autoname.slice(6).trim()] : values.name;
+  return isBlank(values.name) ? values[namingColumn(meta)?.name ?? "name"] : values.name;
 }
 
 /** Whether documents of one DocType can link to each other. */

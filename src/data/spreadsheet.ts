@@ -46,7 +46,7 @@ export class Spreadsheet {
     const start = fits.indexOf(Math.max(...fits));
     if (!lines[start]) throw new ValidationError("It is empty.");
     this.header = lines[start];
-    this.headings = known.read(this.header);
+    this.headings = known.read(this.header, warn);
     const body = lines.slice(start + 1);
     if (body.length === 0) warn("The file has headings, but no records.");
     const unused = this.headings.filter(({ column, table }) =>

@@ -135,4 +135,18 @@ onEachDatabase("exporting and restoring", (database) => {
       await expect(import_doc(file, { no_hooks })).to.be.rejectedWith("4 of 4 records failed");
     expect(await names("Contact")).to.deep.equal([]);
   });
+
+  it("numbers a restored tree, with or without hooks", async () => {
+    await insert("Region", { name: "World", is_group: 1 });
+    await insert("Region", { name: "Europe", parent_region: "World" });
+    const file = await backup("Region");
+    for (const no_hooks of [false, true]) {
+      await wipe("Region");
+      await import_doc(file, { no_hooks });
+      expect(await frappe.get_all("Region", { fields: ["lft", "rgt"], order_by: "lft", as_list: true })).to.deep.equal([
+        [1, 4],
+        [2, 3],
+      ]);
+    }
+  });
 });

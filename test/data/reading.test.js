@@ -2,13 +2,19 @@ import { truncateSync, writeFileSync } from "node:fs";
 import { expect } from "chai";
 import fc from "fast-check";
 import { frappe, ValidationError } from "frappino";
-import { import_data } from "frappino/data";
+import { export_data, import_data } from "frappino/data";
 import { sqlite } from "../support/databases.js";
 import { doctype, useSite } from "../support/site.js";
 import { DOCTYPES, freshPath, workbook } from "./support.js";
 
+const twins = { first: ["Int", { label: "Count" }], second: ["Int", { label: "Count" }] };
+const TWINS = [
+  doctype("Twin", { code: "Data", ...twins, rows: ["Table", { options: "Twin Row" }] }, { autoname: "field:code" }),
+  doctype("Twin Row", twins, { istable: 1 }),
+];
+
 describe("reading a spreadsheet", () => {
-  useSite(sqlite, { doctypes: [...DOCTYPES, doctype("Rate", { share: "Percent", at: "Time" })] });
+  useSite(sqlite, { doctypes: [...DOCTYPES, doctype("Rate", { share: "Percent", at: "Time" }), ...TWINS] });
   let warnings;
 
   async function read(content, fields, options = {}, name = "Invoice") {
@@ -75,6 +81,19 @@ describe("reading a spreadsheet", () => {
       ],
     });
     expect(await read(rates, ["share", "at"], {}, "Rate")).to.deep.equal([[15, "15:05:00.000000"]]);
+  });
+
+  it("gives a shared label, and the ID, to the fields that Frappe gives them to", async () => {
+    expect(await read("ID,Count,Count (Rows)\nA,1,2", ["code", "first", "second"], {}, "Twin")).to.deep.equal([
+      ["A", 1, 0],
+    ]);
+    expect((await frappe.get_doc("Twin", "A")).rows[0]).to.include({ first: 0, second: 2 });
+    expect(warnings[0]).to.equal('"Count" was taken for the field first, though second goes by it too.');
+    expect(await read("ID (Code),second\na,3", ["code", "second"], { update: true }, "Twin")).to.deep.equal([["A", 3]]);
+    const file = freshPath("csv");
+    await export_data("Twin", file);
+    const { records } = await import_data("Twin", file, { update: true, on_warning: expect.fail });
+    expect(records[0].outcome).to.equal("unchanged");
   });
 
   it("takes an option's word where a column does not show its format", async () => {
