@@ -1,4 +1,4 @@
-import { CannotChangeConstantError, DocstatusTransitionError, UpdateAfterSubmitError } from "../../errors.js";
+import { CannotChangeConstantError, DocstatusTransitionError, LinkValidationError, UpdateAfterSubmitError } from "../../errors.js";
 import type { Document } from "../document.js";
 import { lockTargets, parentMeta } from "../operations/direct.js";
 import { inFlight, isSameDoc } from "../operations/operation.js";
@@ -16,15 +16,20 @@ export async function checkParent(
 ): Promise<DocStatus | undefined> {
   const { runtime } = stateOf(row);
   const meta = parentMeta(runtime, row.meta, place);
-  const [parent] = meta ? await lockTargets(runtime, meta, read(place, "parent")) : [];
-  if (!meta || !parent) return undefined;
-  const docstatus = (parent.docstatus ?? 0) as DocStatus;
+  if (!meta) return undefined;
+  const name = read(place, "parent");
+  const title = meta.issingle ? meta.name : `${meta.name} ${name}`;
+  const [parent] = await lockTargets(runtime, meta, name);
+  const docstatus = parent && ((parent.docstatus ?? 0) as DocStatus);
   // The parent's own hooks may, as they may use db_set.
-  if (inFlight(runtime).some((doc) => isSameDoc(doc, meta, parent.name))) return docstatus;
+  if (inFlight(runtime).some((doc) => isSameDoc(doc, meta, name))) return docstatus;
+  // A later document of that name would get the row. A user need not be stored to have roles.
+  if (!parent && change === "added" && !row.flags.ignore_links && meta.name !== "User")
+    throw new LinkValidationError(`${title} does not exist, so it takes no ${row.doctype}. Insert it first.`);
+  if (!parent) return undefined;
 
   const field = meta.tables.find(({ fieldname }) => fieldname === read(place, "parentfield"));
   const refusal = `no row of ${read(place, "parentfield")} can be ${change}`;
-  const title = meta.issingle ? meta.name : `${meta.name} ${parent.name}`;
   if (field?.set_only_once) throw new CannotChangeConstantError(`${title} is saved, so ${refusal}.`);
   if (row.flags.in_import) return docstatus;
   if (docstatus === 2) throw new DocstatusTransitionError(`${title} is cancelled, so ${refusal}.`);

@@ -78,7 +78,10 @@ export async function writeValues(runtime: Runtime, meta: Meta, targets: readonl
     if (Object.keys(values).length === 0) continue;
     await (meta.issingle ? writeSingle(runtime.db, meta, values) : updateRows(runtime.db, meta, names, values));
   }
-  if (!isStamped || !meta.istable) return;
+  if (!meta.istable) return;
+  // Frappe caches rows inside their parent, also when `modified` stays.
+  for (const row of targets) runtime.db.wrote(cstr(row.parenttype), [row.parent]);
+  if (!isStamped) return;
   const isMoved = "parent" in changes || "parenttype" in changes;
   const moved = isMoved ? targets.map((target) => ({ ...target, ...changes })) : [];
   await touchParents(runtime, meta, [...targets, ...moved], writer && stateOf(writer).parent);

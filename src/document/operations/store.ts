@@ -45,6 +45,7 @@ export async function storeOwn(doc: Document, stored?: Row): Promise<Row> {
     const keyed = Object.fromEntries(meta.keyed.map(({ name }) => [name, row[name] ?? null]));
     await updateRows(db, meta, [doc.name], { ...changedColumns(row, stored), ...keyed, modified: doc.modified });
   }
+  if (parent) stateOf(parent).stored?.note(doc, row);
   if (meta.istable) await touchParents(runtime, meta, places, parent);
   return row;
 }

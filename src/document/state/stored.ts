@@ -1,5 +1,4 @@
 import type { Row } from "../../db/connection/driver.js";
-import type { Scope } from "../../db/transaction/scope.js";
 import type { DocField } from "../../meta/definition.js";
 import type { Meta } from "../../meta/meta.js";
 import { nameKey } from "../../utils/text.js";
@@ -15,7 +14,7 @@ export const rowKey = (doctype: string, name: unknown): string => `${doctype}\n$
 /** What storage holds of a document while an operation works on it. A write stores how the object differs from it. */
 export class Stored {
   /** By `rowKey`. */
-  readonly rows = new Map<string, { readonly meta: Meta; values: Row }>();
+  readonly rows = new Map<string, { readonly meta: Meta; readonly values: Row }>();
   private readonly marks: readonly unknown[];
 
   /** `values` are the document's, with its tables; there are none before its insert. */
@@ -39,20 +38,18 @@ export class Stored {
 
   /** The stored values of the document itself, or of one of its rows. */
   of(each: Document): Row | undefined {
-    return this.holderOf(each)?.values;
+    return each === this.doc ? this.values : this.rows.get(rowKey(each.doctype, each.name))?.values;
   }
 
-  /** Notes a write to the document or to a row that the object has been told of. */
-  note(each: Document, changes: Row, scope: Scope): void {
-    const holder = this.holderOf(each);
-    const old = holder?.values;
-    if (!old) return;
-    holder.values = { ...old, ...changes };
-    scope.undo.push(() => (holder.values = old));
-  }
-
-  private holderOf(each: Document): { values?: Row } | undefined {
-    return each === this.doc ? this : this.rows.get(rowKey(each.doctype, each.name));
+  /** Notes a write to the document or to a row, which the object has already. */
+  note(each: Document, changes: Row): void {
+    const [key, old] = [rowKey(each.doctype, each.name), this.of(each)];
+    const put = (values?: Row): unknown => {
+      if (each === this.doc) return (this.values = values);
+      return values ? this.rows.set(key, { meta: each.meta, values }) : this.rows.delete(key);
+    };
+    put({ ...old, ...changes });
+    stateOf(each).runtime.db.scope?.undo.push(() => put(old));
   }
 
   private currentMarks(): unknown[] {
@@ -63,9 +60,9 @@ export class Stored {
 
 /** Shows `each`, which is `doc` or a row of it, values that were just stored for it. */
 export function tell(doc: Document, each: Document, changes: Row): void {
-  const { runtime, stored } = stateOf(doc);
+  const { stored } = stateOf(doc);
   assign(each, changes);
-  stored?.note(each, changes, runtime.db.scope as Scope);
+  if (stored?.of(each)) stored.note(each, changes);
 }
 
 /**
