@@ -101,7 +101,9 @@ onEachDatabase("Frappe's further methods of a document", (database) => {
   it("fill a title's default template once, and leave out the standard fields on request", async () => {
     const doc = await frappe.new_doc("Quote", { customer_name: "Ann" }).insert(true);
     await doc.set("customer_name", "Bob").save();
-    expect(doc.as_dict({ no_default_fields: true })).to.include({ title: "For Ann" }).and.not.have.any.keys("name");
+    expect(doc.as_dict({ no_default_fields: true }))
+      .to.include({ title: "For Ann" })
+      .and.not.have.any.keys("name");
   });
 });
 
@@ -113,12 +115,12 @@ onEachDatabase("slips in a document's values", (database) => {
     console.warn = (text) => printed.push(text);
     try {
       const docs = [1, 2].map(() => quote({ customerName: "Ann", scratch: 1, lines: [{ itme: "saw" }] }));
-      const { events } = await trace(() => docs[0].insert());
+      const { notes } = await trace(() => docs[0].insert());
       const warnings = [
         'Quote has no field "customerName", so its value is not stored. Did you mean "customer_name"?',
         'Line has no field "itme", so its value is not stored. Did you mean "item"?',
       ];
-      expect(events.filter(({ type }) => type === "warning").map(({ text }) => text)).to.have.members(warnings);
+      expect(notes.map(({ text }) => text)).to.have.members(warnings);
       expect(printed).to.have.members(warnings.map((text) => `frappino: ${text}`));
     } finally {
       console.warn = warn;

@@ -66,7 +66,9 @@ onEachDatabase("the rights that operations need", (database) => {
     expect(await messageOf(asAnn(() => deal.save()))).to.not.include(claim.name);
 
     await deal.db_set({ claim: null, grade: "secret" });
-    expect(await messageOf(asAnn(() => deal.save()))).to.include("(grade)").and.not.include("secret");
+    expect(await messageOf(asAnn(() => deal.save())))
+      .to.include("(grade)")
+      .and.not.include("secret");
   });
 
   it("keep the names of documents that a user may not read out of refusals", async () => {
@@ -75,7 +77,9 @@ onEachDatabase("the rights that operations need", (database) => {
     const refusals = [() => frappe.delete_doc("Note", "memo"), () => insert("Claim", { title: "roof" })];
     for (const refused of refusals) {
       expect(await messageOf(refused())).to.include(name);
-      expect(await messageOf(asAnn(refused))).to.include("Claim").and.not.include(name);
+      expect(await messageOf(asAnn(refused)))
+        .to.include("Claim")
+        .and.not.include(name);
     }
   });
 });

@@ -1,4 +1,9 @@
-import { CannotChangeConstantError, DocstatusTransitionError, LinkValidationError, UpdateAfterSubmitError } from "../../errors.js";
+import {
+  CannotChangeConstantError,
+  DocstatusTransitionError,
+  LinkValidationError,
+  UpdateAfterSubmitError,
+} from "../../errors.js";
 import type { Document } from "../document.js";
 import { lockTargets, parentMeta } from "../operations/direct.js";
 import { inFlight, isSameDoc } from "../operations/operation.js";

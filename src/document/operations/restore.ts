@@ -2,6 +2,7 @@ import { deleteBelongings, moveBelongings } from "../rename/belongings.js";
 import { loadColumns, updateRows } from "../../db/storage/rows.js";
 import { selectRows } from "../../db/query/select.js";
 import { DoesNotExistError, ValidationError } from "../../errors.js";
+import { withCurrentNames } from "../../meta/former-names.js";
 import type { Runtime } from "../../site/runtime.js";
 import { cstr, show } from "../../utils/text.js";
 import { buriedValues, DELETED_DOCUMENT } from "../records/deleted.js";
@@ -26,7 +27,7 @@ export async function restoreDoc(runtime: Runtime, which: Record<string, unknown
 
   const meta = catalog.get(record.deleted_doctype);
   // A cancelled document comes back as a draft, as in Frappe.
-  const doc = buildDoc(runtime, meta, { ...(await buriedValues(runtime, record)), docstatus: 0 });
+  const doc = buildDoc(runtime, meta, { ...withCurrentNames(meta, await buriedValues(runtime, record)), docstatus: 0 });
   // Its series may have given the name to another since.
   const [taken] = meta.hasTable ? await loadColumns(db, meta, [meta.column("name")], [doc.name]) : [];
   if (taken && meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);

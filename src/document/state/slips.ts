@@ -2,6 +2,7 @@ import { context } from "../../context.js";
 import type { Document } from "../document.js";
 import { stateOf } from "./state.js";
 import type { Meta } from "../../meta/meta.js";
+import { nearMiss } from "../../meta/near-miss.js";
 import { entry } from "../../utils/lists.js";
 import { show, suggest } from "../../utils/text.js";
 
@@ -13,9 +14,11 @@ const told = new WeakMap<object, Set<string>>();
 
 /** Warns of a key that is nearly a fieldname, and so is not stored: once on the terminal, and once in each trace. */
 export function warnOfNearMiss(meta: Meta, key: string): void {
-  if (meta.findColumn(key) || meta.has_field(key) || key.startsWith("_") || key.length < 3) return;
+  if (meta.findColumn(key) || meta.has_field(key) || key.startsWith("_")) return;
   const names = [...meta.ownColumns.map(({ name }) => name), ...meta.tables.map(({ fieldname }) => fieldname)];
-  const advice = suggest(key, ["name", "docstatus", ...names]);
+  const meant = nearMiss(key, [...names, "name", "docstatus"]);
+  // Two slips make almost any short word of another.
+  const advice = meant ? ` Did you mean "${meant}"?` : key.length > 5 && suggest(key, names);
   if (!advice) return;
   const text = `${meta.name} has no field ${show(key)}, so its value is not stored.${advice}`;
   const { tracer } = context();
