@@ -106,6 +106,14 @@ onEachDatabase("an app's own entities", (database) => {
     expect(await frappe.db.sql("SELECT price, day FROM tabNote")).to.deep.equal(expected);
   });
 
+  it("are stored when written through the DataSource itself, after transactions", async () => {
+    await open();
+    for (const _ of [1, 2, 3]) await insert("Note");
+    await frappe.db.manager.dataSource.getRepository(Entry).insert({ id: 1 });
+    await expect(frappe.db.transaction(() => frappe.throw("No."))).to.be.rejectedWith("No.");
+    expect(await frappe.db.manager.count(Entry)).to.equal(1);
+  });
+
   it("are not sent to migrate for a column that it will not add", async () => {
     await open();
     await expect(frappe.db.manager.query("SELECT colour FROM entry")).to.be.rejectedWith("a TypeORM migration");

@@ -83,6 +83,12 @@ export class MariaDBSession implements Connection {
     return steps;
   }
 
+  /** Leaves the connection to a user who knows nothing of this session. */
+  handOver(): void {
+    if (!this.autocommits) this.sendAhead("SET autocommit = 1");
+    this.distrust();
+  }
+
   execute(sql: string, values: readonly Parameter[], reuse: boolean): Promise<Result> {
     return this.send(sql, values, reuse, false, toResult);
   }
@@ -114,10 +120,14 @@ export class MariaDBSession implements Connection {
   release(broken: boolean): void {
     this.wasIdle = true;
     if (broken) return this.socket.destroy();
-    // Nobody needs the answer, and the next user's statements queue behind it.
-    if (this.purpose === "snapshot") this.socket.query("COMMIT", (error) => error && this.socket.destroy());
+    if (this.purpose === "snapshot") this.sendAhead("COMMIT");
     Object.assign(this.socket.config, this.entityTypes);
     this.socket.release();
+  }
+
+  /** Nobody needs the answer, and the next user's statements queue behind it. */
+  private sendAhead(sql: string): void {
+    this.socket.query(sql, (error) => error && this.socket.destroy());
   }
 
   private send<T>(

@@ -82,7 +82,7 @@ export async function openMariaDB(options: MariaDBOptions, poolSize?: number, lo
     ...options,
     poolSize: poolSize ?? options.poolSize,
     charset: "utf8mb4_unicode_ci",
-    extra: { maxPreparedStatements: MAX_PREPARED, ...options.extra, multipleStatements: false },
+    extra: { maxPreparedStatements: MAX_PREPARED, ...options.extra, multipleStatements: false, resetOnRelease: false },
   });
   try {
     await dataSource.initialize();
@@ -131,6 +131,7 @@ class MariaDBDriver implements Driver {
   readonly ephemeral = false;
   readonly maxStatementBytes: number;
   private readonly sessions = new WeakMap<PoolConnection, MariaDBSession>();
+  private readonly obtain: () => Promise<PoolConnection>;
 
   constructor(
     readonly dataSource: DataSource,
@@ -138,6 +139,14 @@ class MariaDBDriver implements Driver {
     readonly lockTimeout = DEFAULT_LOCK_TIMEOUT,
   ) {
     this.maxStatementBytes = server.maxPacket;
+    const { driver } = dataSource;
+    this.obtain = driver.obtainMasterConnection.bind(driver);
+    // An app that uses the DataSource itself counts on autocommit.
+    driver.obtainMasterConnection = async () => {
+      const socket = await this.obtain();
+      this.sessions.get(socket)?.handOver();
+      return socket;
+    };
   }
 
   get identity(): string {
@@ -148,7 +157,7 @@ class MariaDBDriver implements Driver {
     for (let hasFailed = false; ;) {
       let session: MariaDBSession | undefined;
       try {
-        const socket = (await this.dataSource.driver.obtainMasterConnection()) as PoolConnection;
+        const socket = await this.obtain();
         session = this.sessions.get(socket);
         if (!session) this.sessions.set(socket, (session = new MariaDBSession(socket, this.dataSource, this.server)));
         for (const sql of session.take(purpose)) await session.execute(sql, [], false);

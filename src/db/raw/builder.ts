@@ -71,6 +71,9 @@ function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database, meta: Me
     orWhere: adding("orWhere"),
     clone: deriving("clone"),
     async run(options: SqlOptions = {}) {
+      // TypeORM would give SQLite a Date in UTC, and MariaDB one in the system's zone.
+      for (const [name, value] of Object.entries(builder.getParameters()))
+        if (value instanceof Date) builder.setParameter(name, db.host.clock.parse(value));
       if (builder instanceof SelectQueryBuilder)
         return runRaw(db, ...builder.getQueryAndParameters(), { as_list: true, ...options });
       await builder.execute();
