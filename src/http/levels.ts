@@ -36,7 +36,8 @@ export async function resultWithinLevels(runtime: Runtime, result: unknown): Pro
     const isDocument = typeof values.doctype === "string" && ("docstatus" in values || "idx" in values);
     const meta = isDocument && !rows.has(values) ? runtime.catalog.find(values.doctype) : undefined;
     if (meta) {
-      const { owner, parent, parenttype } = values;
+      // A copy that has lost its owner is nobody's.
+      const { owner = "", parent, parenttype } = values;
       const governing = meta.istable ? { parent, parenttype } : { owner };
       const mayRead = await entry(access, JSON.stringify([meta.name, governing]), () =>
         levelAccess(runtime, buildDoc(runtime, meta, governing), "read"),

@@ -1,14 +1,15 @@
-import { ADMINISTRATOR, currentUser } from "../context.js";
-import { refuseField } from "../db/query/filters.js";
+import { currentUser } from "../context.js";
+import { refuseField } from "../db/query/sources.js";
 import { Document } from "../document/document.js";
 import { findDoc, missing } from "../document/reading/load.js";
-import { listDocs, type ListOptions, pick } from "../document/reading/query.js";
+import type { ListOptions } from "../document/reading/query-options.js";
+import { listDocs, pick } from "../document/reading/query.js";
 import { stateOf } from "../document/state/state.js";
 import type { Values } from "../document/types.js";
 import { DataError, PermissionError } from "../errors.js";
 import type { PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
-import { hasPermission, levelAccess } from "../permissions/check.js";
+import { hasPermission } from "../permissions/check.js";
 import { rolesOf } from "../permissions/roles.js";
 import type { Runtime } from "../site/runtime.js";
 import { parseNumber } from "../utils/numbers.js";
@@ -44,7 +45,7 @@ export async function loadPermitted(
   const meta = runtime.catalog.get(doctype);
   const lock = right === "read" || right === "select" ? undefined : "update";
   const doc = (await isStranger(runtime, meta)) ? undefined : await findDoc(runtime, meta, name, lock);
-  if (doc && (await permits(doc, right)) && (!meta.istable || (await permitsTable(doc, right)))) return doc;
+  if (doc && (await permits(doc, right))) return doc;
   if (doc || !(await hasPermission(runtime, meta, "read"))) {
     throw new PermissionError(`${currentUser()} has no permission to ${right} ${meta.name} ${show(name)}.`);
   }
@@ -57,16 +58,6 @@ async function isStranger(runtime: Runtime, meta: Meta): Promise<boolean> {
   if (meta.istable || isOverridden || (await hasPermission(runtime, meta, "read"))) return false;
   const roles = await rolesOf(runtime, currentUser());
   return !meta.permissions.some(({ role }) => roles.includes(role));
-}
-
-/** A row is as open as its parent, and as its table there. */
-async function permitsTable(row: Document, right: PermissionType): Promise<boolean> {
-  if (currentUser() === ADMINISTRATOR) return true;
-  const { runtime } = stateOf(row);
-  const [meta, needed] = [runtime.catalog.get(row.get("parenttype")), right === "read" ? right : "write"] as const;
-  const parent = await findDoc(runtime, meta, row.get("parent"));
-  if (!parent || !(await permits(parent, needed))) return false;
-  return (await levelAccess(runtime, parent, needed))(meta.get_field(row.get("parentfield"))?.permlevel);
 }
 
 export async function readVisible(runtime: Runtime, doctype: string, name: string, noNulls: boolean): Promise<Values> {
@@ -101,7 +92,7 @@ export async function listVisible(runtime: Runtime, meta: Meta, args: Args): Pro
     limit: length === 0 ? LIMITS.pageLength + 1 : (length ?? asked),
     as_list: !switchArgument(args, "as_dict", true),
   };
-  const rows = await listDocs(runtime, meta, options as ListOptions, true);
+  const rows = await listDocs(runtime, meta, options as ListOptions, true, LIMITS.answerBytes);
   if (rows.length > LIMITS.pageLength) throw tooLong();
   return rows;
 }

@@ -1,10 +1,11 @@
+import { checkCreate } from "../document/checks/rights.js";
 import type { Document } from "../document/document.js";
 import { stateOf, titleOf } from "../document/state/state.js";
 import type { Values } from "../document/types.js";
 import { buildDoc } from "../document/state/values.js";
 import { CannotChangeConstantError, PermissionError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { hasPermission, levelAccess } from "../permissions/check.js";
+import { levelAccess } from "../permissions/check.js";
 import type { Runtime } from "../site/runtime.js";
 import { isBlank, isRecord, nameKey, show } from "../utils/text.js";
 import { type Args, objectArgument, textArgument } from "./arguments.js";
@@ -46,7 +47,9 @@ export async function insertFrom(runtime: Runtime, doctype: string, given: Args)
   // Inserting a Single would replace the stored one without the right to write it.
   if (meta.issingle) return updateFrom(runtime, doctype, doctype, given);
   if (!meta.istable) {
-    await checkCreate(runtime, meta, given);
+    // The right is checked on the document alone, before any row is built.
+    const noRows = Object.fromEntries(meta.tables.map(({ fieldname }) => [fieldname, []]));
+    if (meta.tables.length > 0) await checkCreate(buildDoc(runtime, meta, fieldsOf(meta, { ...given, ...noRows })));
     admitRows(runtime, meta, (table) => given[table]);
     return buildDoc(runtime, meta, { ...fieldsOf(meta, given), name: given.__newname ?? given.name }).insert();
   }
@@ -64,13 +67,6 @@ export async function insertFrom(runtime: Runtime, doctype: string, given: Args)
   admitRows(runtime, parent.meta, (table) => parent.get(table));
   await saveGrown(parent);
   return row;
-}
-
-/** Refuses before any row is built. The insert asks again, about the whole document. */
-async function checkCreate(runtime: Runtime, meta: Meta, given: Args): Promise<void> {
-  if (await hasPermission(runtime, meta, "create")) return;
-  const noRows = Object.fromEntries(meta.tables.map(({ fieldname }) => [fieldname, []]));
-  await buildDoc(runtime, meta, fieldsOf(meta, { ...given, ...noRows })).check_permission("create");
 }
 
 /** Request by request, a document could grow until loading it ends the server. */
