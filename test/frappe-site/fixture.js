@@ -28,7 +28,7 @@ export function describeShop(title, define) {
   describeIf(MYSQL_SERVER && hasShop, lacking, title, () => {
     const { warn } = console;
     const pristine = new Map();
-    let created;
+    let created, untouched;
     const shop = {
       python: async (sql, values) => (await shop.connection.query(sql, values))[0],
       async reopen(options = {}) {
@@ -67,20 +67,23 @@ export function describeShop(title, define) {
     beforeEach(async () => {
       shop.notices = [];
       console.warn = (notice) => shop.notices.push(notice);
-      await shop.reopen();
+      // Opening takes longer than most tests, so a site that was only read stays open.
+      untouched ??= await shop.reopen();
     });
     afterEach(async () => {
       console.warn = warn;
-      await shop.site?.close();
       await shop.python("ROLLBACK; ALTER SEQUENCE ledger_entry_id_seq RESTART 10");
       for (const table of await tableNames()) if (!pristine.has(table)) await shop.python("DROP TABLE ??", [table]);
-      for (const table of await changedTables()) {
+      const changed = await changedTables();
+      if (changed.length > 0 || shop.site !== untouched) untouched = undefined;
+      for (const table of changed) {
         const { rows } = pristine.get(table);
         await shop.python("DELETE FROM ??", [table]);
         if (rows.length > 0) await shop.python("INSERT INTO ?? VALUES ?", [table, rows.map(Object.values)]);
       }
     });
     after(async () => {
+      await shop.site?.close();
       await shop.connection?.end();
       await created?.drop();
     });
