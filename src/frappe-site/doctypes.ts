@@ -1,5 +1,5 @@
 import type { DefinitionSource } from "../app/load.js";
-import type { Row } from "../db/connection/driver.js";
+import { quote } from "../db/connection/driver.js";
 import { applyCustomizations } from "../meta/customize.js";
 import { type Definition, type DocField, parseDefinition } from "../meta/definition.js";
 import { FIELD_TYPES } from "../meta/field-types.js";
@@ -29,14 +29,8 @@ export async function readDocTypes(
   tables: ReadonlySet<string>,
   warn: (problem: string) => void,
 ): Promise<Definition[]> {
-  const by = async (doctype: string, key: string, order: string): Promise<Map<string, Properties[]>> => {
-    const groups = new Map<string, Properties[]>();
-    const rows = tables.has(`tab${doctype.toLowerCase()}`)
-      ? await select(`SELECT * FROM \`tab${doctype}\` ORDER BY ${order}`)
-      : [];
-    for (const row of rows) entry(groups, cstr(row[key]).toLowerCase(), () => []).push(propertiesOf(row));
-    return groups;
-  };
+  const by = async (doctype: string, key: string, order: string): Promise<Map<string, Properties[]>> =>
+    tables.has(`tab${doctype.toLowerCase()}`) ? readRows(select, quote(`tab${doctype}`), key, order) : new Map();
   const [doctypes, fields, permissions, customFields, setters, customPermissions, amending] = await Promise.all([
     by("DocType", "name", "name"),
     by("DocField", "parent", "name"),
@@ -79,11 +73,25 @@ export async function readDocTypes(
   });
 }
 
-/** A row as Frappe would export it, without what is not set. */
-function propertiesOf(row: Row): Properties {
-  const properties: Properties = {};
-  for (const key in row) if (row[key] && !BOOKKEEPING.has(key)) properties[key] = row[key];
-  return properties;
+/**
+ * The rows of a table as Frappe would export them, without what is not set, by the lower case of their column `key`.
+ * The server writes them as JSON: nine in ten cells are empty, and decoding those would take most of the time to open.
+ */
+async function readRows(select: Select, table: string, key: string, order: string): Promise<Map<string, Properties[]>> {
+  const columns = (await select(`SHOW COLUMNS FROM ${table}`)).filter(({ Field }) => /^\w+$/.test(cstr(Field)));
+  const members = columns.flatMap(({ Field: name, Type: type }) => {
+    if (BOOKKEEPING.has(cstr(name))) return [];
+    const column = quote(cstr(name));
+    const [isSet, value] = /int|decimal/.test(cstr(type))
+      ? [column, column]
+      : [`length(${column})`, `json_quote(concat(${column}))`];
+    return `if(${isSet}, concat('"${name}":', ${value}), NULL)`;
+  });
+  const json = `concat('{', concat_ws(',', ${members.join(", ")}), '}')`;
+  const groups = new Map<string, Properties[]>();
+  for (const row of await select(`SELECT ${key} AS place, ${json} AS json FROM ${table} ORDER BY ${order}`))
+    entry(groups, cstr(row.place).toLowerCase(), () => []).push(JSON.parse(cstr(row.json)));
+  return groups;
 }
 
 /** One field that frappino cannot read must not keep a site of a thousand DocTypes from opening. */
