@@ -58,7 +58,7 @@ export class Site {
     openRuntimes.add(runtime);
   }
 
-  /** Brings the tables in line with the DocTypes. It drops no column, and refuses a change that would lose data. */
+  /** Brings the database in line with the app: tables, patches and fixtures. It refuses a change that would lose data. */
   migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
     return this.run(async () => {
       checkOptions("migrate", options, ["dry_run"]);
@@ -107,7 +107,7 @@ export async function openSite(options: SiteOptions, given?: Driver): Promise<Si
     if (adoption && options.time_zone && options.time_zone !== adoption.timeZone)
       warnings.push(`time_zone is ignored: the site's stored times are in ${adoption.timeZone}.`);
     const runtime = new Runtime(app, driver, clock);
-    if (!given) await checkFormat(runtime.db);
+    if (!given) warnings.push(...(await checkFormat(runtime.db)));
     runtime.foreign = await within({ runtime }, () => adoption?.join(runtime, app));
     return new Site(runtime, [...warnings, ...(adoption?.warnings ?? [])]);
   } catch (error) {

@@ -3,7 +3,9 @@ import { chunks } from "../../utils/lists.js";
 import { cstr, nameKey } from "../../utils/text.js";
 import type { Database } from "../../db/database.js";
 import { placeholders, type Row } from "../../db/connection/driver.js";
-import { JOURNAL_TABLE, SYSTEM_TABLES, type TableSpec } from "../../db/schema/tables.js";
+import { planChanges } from "../../db/schema/plan.js";
+import { carryOut } from "../../db/schema/steps.js";
+import { JOURNAL_TABLE, SYSTEM_TABLES } from "../../db/schema/tables.js";
 
 /** One rename of an ID migration. */
 export interface JournalEntry {
@@ -27,11 +29,10 @@ export class Journal {
   /** Makes the journal's table, and no other. */
   async create(): Promise<void> {
     const { db } = this;
-    const table = SYSTEM_TABLES.find(({ name }) => name === JOURNAL_TABLE) as TableSpec;
-    const createIfMissing = async (): Promise<void> => {
-      if (!(await this.exists())) for (const sql of db.dialect.schema.createTable(table)) await db.queryOnce(sql);
-    };
-    await db.transaction(() => db.dialect.schema.exclusively(db, createIfMissing));
+    const tables = SYSTEM_TABLES.filter(({ name }) => name === JOURNAL_TABLE);
+    await carryOut(db, async () => ({
+      steps: planChanges(db, tables, await db.dialect.schema.describe(db, [JOURNAL_TABLE])),
+    }));
   }
 
   async nextRun(): Promise<number> {

@@ -4,7 +4,8 @@ import type { Release } from "../../db/connection/driver.js";
 import { Journal } from "./journal.js";
 import { countLinks, unknownTables, withLinkIndexes } from "./link-scan.js";
 import { bindName } from "../../db/storage/rows.js";
-import { migrate } from "../../db/schema/migrate.js";
+import { refreshKeys } from "../../db/storage/keys.js";
+import { addMissing } from "../../app/migrate.js";
 import { Worklist } from "./worklist.js";
 import { namingField } from "../../document/checks/validate.js";
 import { MigrationError, ValidationError } from "../../errors.js";
@@ -66,7 +67,6 @@ export async function get_new_id(doctype: string, old_id: string): Promise<strin
 async function run(migration: Migration, options: MigrationOptions): Promise<void> {
   const { dry_run, yes, undo } = options;
   const { runtime, meta, batchSize, worklist, report } = migration;
-  const { db } = runtime;
   if (!options.ignore_unknown_tables) await refuseUnknownTables(runtime);
   const plan = await (undo ? planUndo : planMigration)(migration);
   if (meta.is_foreign) report.result.hooks_not_run = await runtime.foreign?.renameHooks(meta);
@@ -83,8 +83,7 @@ async function run(migration: Migration, options: MigrationOptions): Promise<voi
       await plan.rehearse();
       report.addLinks(await countLinks(runtime, meta, (name) => worklist.hasMoved(name)));
     } else {
-      // For the journal's table, and the keys of rows that were loaded by SQL. Frappe's tables have no such keys.
-      await (meta.is_foreign ? migration.journal.create() : migrate(db, {}));
+      await prepare(migration);
       await withLinkIndexes(runtime, meta, plan.size > batchSize, plan.perform);
     }
   } catch (error) {
@@ -92,6 +91,14 @@ async function run(migration: Migration, options: MigrationOptions): Promise<voi
     throw error;
   }
   report.log(...summarise(report.result));
+}
+
+/** Adds the tables that are missing, such as the journal, and gives rows that were loaded by SQL their keys. */
+async function prepare({ runtime, meta, journal, report }: Migration): Promise<void> {
+  if (runtime.catalog.complete.every((each) => each.is_foreign)) return journal.create();
+  const { changes, warnings } = await addMissing(runtime);
+  report.log(...changes.map(({ description }) => description), ...warnings);
+  await refreshKeys(runtime.db, meta, "missing");
 }
 
 function checkMigrationOptions(options: MigrationOptions): void {

@@ -4,7 +4,7 @@ import { chunks } from "../../utils/lists.js";
 import { cstr, show } from "../../utils/text.js";
 import type { Database } from "../../db/database.js";
 import { placeholders, quote, violatedColumn } from "../../db/connection/driver.js";
-import { keyColumn, uniqueKey } from "../../db/storage/keys.js";
+import { isWaiting, keyColumn, uniqueKey } from "../../db/storage/keys.js";
 import type { Reference } from "./references.js";
 import { loadCollated, loadColumns } from "../../db/storage/rows.js";
 
@@ -76,7 +76,7 @@ async function update(db: Database, reference: Reference, moves: readonly Move[]
   const mapped = `CASE ${column}${" WHEN ? THEN ?".repeat(moves.length)} END`;
   const key = reference.key && quote(reference.key);
   // The key comes first, since MariaDB's later assignments see the earlier ones. A known duplicate stays without one.
-  const assignments = `${key ? `${key} = CASE WHEN ${key} IS NOT NULL THEN ${mapped} END, ` : ""}${column} = ${mapped}`;
+  const assignments = `${key ? `${key} = CASE WHEN NOT ${isWaiting(key)} THEN ${mapped} END, ` : ""}${column} = ${mapped}`;
   const { affected } = await db.queryOnce(
     `UPDATE ${quote(reference.table)} SET ${assignments} WHERE ${column} IN ${placeholders(moves.length)} AND ${condition}`,
     [
