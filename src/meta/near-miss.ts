@@ -13,9 +13,12 @@ export function nearMiss(
   aliases: Readonly<Record<string, string>> = {},
 ): string | undefined {
   const text = essence(name);
-  const candidates = [...[...known].map((each) => [each, each]), ...Object.entries(aliases)].map(
-    ([spelling = "", meant]) => ({ spelling: essence(spelling), meant }),
-  );
+  // A slip on top of an alias is a long shot: "invalidate" is not "on_validate".
+  const likely = Object.entries(aliases).filter(([alias]) => essence(alias)[0] === text[0]);
+  const candidates = [...[...known].map((each) => [each, each]), ...likely].map(([spelling = "", meant]) => ({
+    spelling: essence(spelling),
+    meant,
+  }));
   const isNear = (spelling: string): boolean =>
     Math.max(text.length, spelling.length) > 3 &&
     (distance(text, spelling) <= (spelling.length > 14 ? 2 : 1) || isSwap(text, spelling));

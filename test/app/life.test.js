@@ -52,7 +52,10 @@ onEachDatabase("patches and install hooks", (database) => {
       if (isBroken) throw new Error("Not yet.");
     };
     const version = (hooks) => ({ doctypes: part({ label: "Data" }), hooks });
-    await expect(app.migrate(version({ after_install: add("install") }))).to.be.rejectedWith(MigrationError, "after_install failed: Not yet.");
+    await expect(app.migrate(version({ after_install: add("install") }))).to.be.rejectedWith(
+      MigrationError,
+      "after_install failed: Not yet.",
+    );
     const patches = [
       { name: "first", execute: () => insert("Part", { label: "first" }) },
       { name: "second", execute: add("second") },
@@ -92,7 +95,10 @@ describe("a list of patches", () => {
   it("is refused at open if it could not be followed", async () => {
     const root = tempApp({ "patches/double.mjs": "" });
     for (const [patches, message] of WRONG)
-      await expect(open_site({ root, db: "sqlite::memory:", hooks: { patches } })).to.be.rejectedWith(ConfigurationError, message);
+      await expect(open_site({ root, db: "sqlite::memory:", hooks: { patches } })).to.be.rejectedWith(
+        ConfigurationError,
+        message,
+      );
   });
 });
 
@@ -111,9 +117,15 @@ onEachDatabase("fixtures", (database) => {
 
   it("are inserted in the order that their links need, then kept up to date, and left alone if they are", async () => {
     const kg = unit("kg", { base: "g", code: "kg", pin: "1234", steps: [{ size: 1 }, { size: 2 }] });
-    const root = tempApp({ "fixtures/shop.json": { doctype: "Shop", unit: "kg" }, "fixtures/unit.json": [kg, unit("g")] });
+    const root = tempApp({
+      "fixtures/shop.json": { doctype: "Shop", unit: "kg" },
+      "fixtures/unit.json": [kg, unit("g")],
+    });
     const version = { root, doctypes, hooks };
-    expect(described(await app.migrate(version)).slice(-2)).to.have.members(["Unit: store 2 of its fixtures", "Shop: store 1 of its fixtures"]);
+    expect(described(await app.migrate(version)).slice(-2)).to.have.members([
+      "Unit: store 2 of its fixtures",
+      "Shop: store 1 of its fixtures",
+    ]);
     await frappe.db.set_value("Unit", "kg", { title: "edited", note: "mine" });
     writeFileSync(join(root, "fixtures/unit.json"), JSON.stringify([{ ...kg, pin: "4321", steps: [{ size: 5 }] }]));
     expect(described(await app.migrate(version))).to.deep.equal(["Unit: store 1 of its fixtures"]);

@@ -7,17 +7,25 @@ import { doctype } from "../support/site.js";
 const JSON_FILE = "doctypes/site_visit/site_visit.json";
 const STEM = "doctypes/site_visit/site_visit";
 const visit = (fields, properties) => JSON.stringify(doctype("Site Visit", fields, properties), null, 1);
-const controller = (body) => `import { Document } from "frappino";\nexport class SiteVisit extends Document {\n${body}\n}`;
+const controller = (body) =>
+  `import { Document } from "frappino";\nexport class SiteVisit extends Document {\n${body}\n}`;
 
 async function warningsOf(files, options) {
-  const site = await open_site({ root: tempApp({ [JSON_FILE]: visit(), ...files }), db: "sqlite::memory:", ...options });
+  const site = await open_site({
+    root: tempApp({ [JSON_FILE]: visit(), ...files }),
+    db: "sqlite::memory:",
+    ...options,
+  });
   await site.close();
   return site.warnings;
 }
 
 describe("a slip in a DocType's JSON", () => {
   it("is named with its file, its line and what was meant", async () => {
-    const json = visit({ title: ["Data", { required: 1 }] }, { submittable: 1, permissions: [{ role: "Clerk", ifowner: 1 }] });
+    const json = visit(
+      { title: ["Data", { required: 1 }] },
+      { submittable: 1, permissions: [{ role: "Clerk", ifowner: 1 }] },
+    );
     expect(await warningsOf({ [JSON_FILE]: json })).to.deep.equal([
       `${JSON_FILE}:10: Site Visit has the key "submittable", which does nothing. Did you mean "is_submittable"?`,
       `${JSON_FILE}:7: Site Visit.title has the key "required", which does nothing. Did you mean "reqd"?`,
@@ -52,12 +60,17 @@ describe("a slip in a DocType's JSON", () => {
     for (const [json, advice] of SLIPS) {
       const warnings = await warningsOf({ [JSON_FILE]: json });
       expect(warnings, json).to.have.length(1);
-      expect(warnings[0]).to.match(/^doctypes.*json:\d+: /).and.include(advice);
+      expect(warnings[0])
+        .to.match(/^doctypes.*json:\d+: /)
+        .and.include(advice);
     }
   });
 
   it("is not seen in an app's own keys, nor in what is switched off", async () => {
-    const fields = { a: ["Date", { default: "today", help_text: "x", unit: "cm" }], b: ["Link", { options: "User", default: "__user" }] };
+    const fields = {
+      a: ["Date", { default: "today", help_text: "x", unit: "cm" }],
+      b: ["Link", { options: "User", default: "__user" }],
+    };
     const permissions = [{ role: "Clerk", print: 1, set_user_permissions: 0 }];
     expect(await warningsOf({ [JSON_FILE]: visit(fields, { team: "care", permissions }) })).to.deep.equal([]);
   });
@@ -79,7 +92,9 @@ describe("a slip in a controller", () => {
       "after_cancel() {}",
       "validate_dates() {} can_submit() {} _validate() {} is_validated() {} invalidate() {} onload() {}",
     ];
-    expect(await warningsOf({ [`${STEM}.mjs`]: `${controller(body.join("\n"))}\nexport function onDoctypeUpdate() {}` })).to.deep.equal([
+    expect(
+      await warningsOf({ [`${STEM}.mjs`]: `${controller(body.join("\n"))}\nexport function onDoctypeUpdate() {}` }),
+    ).to.deep.equal([
       `${STEM}.mjs:11: onDoctypeUpdate is never called. Did you mean "on_doctype_update"?`,
       `${STEM}.mjs:3: SiteVisit.validat is no hook, and is never called. Did you mean "validate"?`,
       `${STEM}.mjs:4: SiteVisit.beforeSubmit is no hook, and is never called. Did you mean "before_submit"?`,
@@ -93,7 +108,10 @@ describe("a slip in a controller", () => {
     class Custom extends Document {
       befor_save() {}
     }
-    const hooks = { override_doctype_class: { "Site Visit": Custom }, extend_doctype_class: { "Site Visit": "lib.audit.Audit" } };
+    const hooks = {
+      override_doctype_class: { "Site Visit": Custom },
+      extend_doctype_class: { "Site Visit": "lib.audit.Audit" },
+    };
     expect(await warningsOf(files, { hooks })).to.deep.equal([
       'lib/audit.mjs:2: Audit.on_updat is no hook, and is never called. Did you mean "on_update"?',
       'Custom.befor_save is no hook, and is never called. Did you mean "before_save"?',
@@ -103,9 +121,13 @@ describe("a slip in a controller", () => {
   it("is a file of nearly the right name", async () => {
     for (const name of ["SiteVisit.ts", "Site_Visit.ts", "site-visit.js", "site_vist.ts", "index.ts"]) {
       const [warning] = await warningsOf({ [`doctypes/site_visit/${name}`]: controller("") });
-      expect(warning).to.include(`${name}: this is not loaded`).and.include(`Rename it to site_visit.${name.slice(-2)}`);
+      expect(warning)
+        .to.include(`${name}: this is not loaded`)
+        .and.include(`Rename it to site_visit.${name.slice(-2)}`);
     }
-    expect(await warningsOf({ [`${STEM}.test.ts`]: controller(""), "doctypes/site_visit/index.ts": "export {};" })).to.deep.equal([]);
+    expect(
+      await warningsOf({ [`${STEM}.test.ts`]: controller(""), "doctypes/site_visit/index.ts": "export {};" }),
+    ).to.deep.equal([]);
   });
 
   it("is a file that the generated types know, and that is missing", async () => {
@@ -115,7 +137,9 @@ describe("a slip in a controller", () => {
   });
 
   it("is not the form script of a Frappe app", async () => {
-    expect(await warningsOf({ [`${STEM}.js`]: 'frappe.ui.form.on("Site Visit", {});', [`${STEM}.py`]: "" })).to.deep.equal([]);
+    expect(
+      await warningsOf({ [`${STEM}.js`]: 'frappe.ui.form.on("Site Visit", {});', [`${STEM}.py`]: "" }),
+    ).to.deep.equal([]);
   });
 });
 
@@ -145,7 +169,9 @@ describe("a hook that would not run", () => {
     expect(await warningsOf(files, { hooks: { permission_query_conditions: rule } })).to.deep.equal([
       'crm/hooks.py:3: has_permission of "Site Visit" does not run, so what it forbids is allowed. Port it to hooks.ts.',
     ]);
-    expect(await warningsOf(files, { hooks: { permission_query_conditions: rule, has_permission: rule } })).to.deep.equal([]);
+    expect(
+      await warningsOf(files, { hooks: { permission_query_conditions: rule, has_permission: rule } }),
+    ).to.deep.equal([]);
   });
 });
 
@@ -160,7 +186,9 @@ describe("an entity's column that its table lacks", () => {
     await first.migrate().finally(() => first.close());
     const site = await open({ colour: { type: String, nullable: true } });
     try {
-      expect((await site.migrate()).warnings).to.deep.equal(site.warnings).and.have.length(1);
+      expect((await site.migrate()).warnings)
+        .to.deep.equal(site.warnings)
+        .and.have.length(1);
       await frappe.db.sql(site.warnings[0].split("or run ")[1]);
       expect([await frappe.db.manager.find("Tag"), (await site.migrate()).warnings]).to.deep.equal([[], []]);
     } finally {

@@ -56,23 +56,26 @@ function readFixtures({ root, catalog }: Runtime, warnings: Set<string>): Fixtur
         return skip(`${show(values.doctype)} is not installed, and is left out.${catalog.suggest(values.doctype)}`);
       const name = meta.issingle ? meta.name : (values.name ?? values[meta.autoname.replace(/^field:\s*/, "")]);
       if (isBlank(name)) return skip('a fixture without "name" is left out: it could not be found again.');
-      for (const problem of unknownKeys(meta, values)) skip(problem);
       const [id, place] = [`${meta.name} ${show(name)}`, `${file}, record ${index + 1}`];
       if (seen.has(id)) throw new MigrationError(`${id} is a fixture twice: in ${seen.get(id)} and in ${place}.`);
       seen.set(id, place);
-      return [{ place, meta, name, values }];
+      return [{ place, meta, name, values: knownValues(meta, values, skip) }];
     });
   });
 }
 
-function unknownKeys(meta: Meta, values: Values): string[] {
-  return Object.entries(values).flatMap(([key, value]) => {
+/** Without the keys that name no field. */
+function knownValues(meta: Meta, values: Values, warn: (problem: string) => void): Values {
+  const entries = Object.entries(values).flatMap(([key, value]) => {
     const table = meta.tables.find((field) => field.fieldname === key);
-    if (table) return toList(value).flatMap((row) => (isRecord(row) ? unknownKeys(meta.child(table), row) : []));
-    if (meta.findColumn(key) || meta.has_field(key) || BOOKKEEPING.test(key) || toList(value).every(isBlank)) return [];
+    const known = (row: unknown): unknown => (table && isRecord(row) ? knownValues(meta.child(table), row, warn) : row);
+    if (meta.findColumn(key) || meta.has_field(key)) return [[key, Array.isArray(value) ? value.map(known) : value]];
     const fieldnames = meta.fields.map(({ fieldname }) => fieldname);
-    return [`${meta.name} has no field ${show(key)}, so its value is left out.${suggest(key, fieldnames)}`];
+    if (!BOOKKEEPING.test(key) && !toList(value).every(isBlank))
+      warn(`${meta.name} has no field ${show(key)}, so its value is left out.${suggest(key, fieldnames)}`);
+    return [];
   });
+  return Object.fromEntries(entries);
 }
 
 /** The DocTypes that `hooks.ts` lists come first, in its order. */

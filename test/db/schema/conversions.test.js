@@ -52,7 +52,9 @@ onEachDatabase("a field's new type", (database) => {
     await frappe.db.set_single_value("Shop", "pin", "1234");
     const planned = described(await (await app.open(version("Password"))).migrate({ dry_run: true }));
     expect(await column("Part", "pin")).to.deep.equal(["hunter2", null]);
-    expect(described(await app.migrate(version("Password")))).to.deep.equal(planned).and.have.length(2);
+    expect(described(await app.migrate(version("Password"))))
+      .to.deep.equal(planned)
+      .and.have.length(2);
     expect(await column("Part", "pin")).to.deep.equal(["*******", null]);
     expect(await frappe.db.get_single_value("Shop", "pin")).to.equal("****");
     const docs = [await frappe.get_doc("Part", "P-1"), await frappe.get_single("Shop")];

@@ -23,7 +23,9 @@ describeWithOwnMariaDB("MariaDB with lower_case_table_names", () => {
         await site.close();
       }
     };
-    await migrate([doctype("Spare Part", { code: ["Data", { unique: 1 }] })], () => insert("Spare Part", { code: "A" }));
+    await migrate([doctype("Spare Part", { code: ["Data", { unique: 1 }] })], () =>
+      insert("Spare Part", { code: "A" }),
+    );
     const piece = doctype("Piece", { key: ["Text", { renamed_from: "code" }] }, { renamed_from: "Spare Part" });
     const read = async () => [await frappe.get_all("Piece", { pluck: "key" }), await frappe.db.count("DocShare")];
     expect(await migrate([piece], read)).to.deep.equal([["A"], 0]);

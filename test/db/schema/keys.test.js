@@ -11,7 +11,9 @@ const KEYED = shop({ unique_ignore_case: 1 });
 onEachDatabase("the keys of unique_ignore_case", (database) => {
   const app = useVersions(database);
   const load = (titles) =>
-    frappe.db.sql(`INSERT INTO tabShop (name, title) VALUES ${titles.map((title, n) => `('${1000 + n}', '${title}')`)}`);
+    frappe.db.sql(
+      `INSERT INTO tabShop (name, title) VALUES ${titles.map((title, n) => `('${1000 + n}', '${title}')`)}`,
+    );
 
   it("pass to a stored duplicate, however their holder lets go", async () => {
     await app.migrate(KEYED);

@@ -34,7 +34,9 @@ onEachDatabase("renamed_from", (database) => {
       doctype("Shop", { code: from("Data", "a"), pin: from("Password", "c") }, { issingle: 1 }),
     ];
     const planned = await (await app.open(next)).migrate({ dry_run: true });
-    expect(await app.migrate(next)).to.deep.equal(planned).and.deep.include({ warnings: [] });
+    expect(await app.migrate(next))
+      .to.deep.equal(planned)
+      .and.deep.include({ warnings: [] });
 
     const [doc, shop] = [await frappe.get_doc("Part", "P-1"), await frappe.get_single("Shop")];
     expect([doc.code, doc.title, doc.size, doc.lines[0].count, shop.code]).to.deep.equal(["A", "Bö", 12, 3, "A"]);
@@ -60,17 +62,21 @@ onEachDatabase("renamed_from", (database) => {
     await (await insert("Client", { pin: "secret", rows: [{ qty: 3 }] })).update({ title: "Ann" }).save();
     await insert("Client", { title: "Gone" }).then((doc) => frappe.db.delete("Client", doc.name));
     await (await frappe.get_single("Setup")).update({ kind: "Client", target: "1", rows: [{ qty: 5 }] }).save();
-    await insert("Note", { kind: "Client", target: "1" }).then(() => insert("Note", { kind: "Setup", target: "Setup" }));
+    await insert("Note", { kind: "Client", target: "1" }).then(() =>
+      insert("Note", { kind: "Setup", target: "Setup" }),
+    );
 
     const { warnings } = await app.migrate(version("Patron", "Entry", "Settings", ["Client", "Line", "Setup"]));
     expect(warnings).to.deep.equal([]);
     const [doc, settings] = [await frappe.get_doc("Patron", 1), await frappe.get_single("Settings")];
     expect([doc.title, doc.rows[0].qty, await doc.get_password("pin")]).to.deep.equal(["Ann", 3, "secret"]);
     expect([settings.name, settings.kind, settings.rows[0].qty]).to.deep.equal(["Settings", "Patron", 5]);
-    expect(await frappe.get_all("Note", { fields: ["kind", "target"], order_by: "name", as_list: true })).to.deep.equal([
-      ["Patron", "1"],
-      ["Settings", "Settings"],
-    ]);
+    expect(await frappe.get_all("Note", { fields: ["kind", "target"], order_by: "name", as_list: true })).to.deep.equal(
+      [
+        ["Patron", "1"],
+        ["Settings", "Settings"],
+      ],
+    );
     expect(await column("Version", "ref_doctype")).to.deep.equal(["Patron"]);
     expect((await insert("Patron")).name).to.equal(3);
     await expect(insert("Patron", { title: "Ann" })).to.be.rejectedWith(UniqueValidationError, "(title)");
@@ -96,7 +102,12 @@ onEachDatabase("renamed_from", (database) => {
     const { name } = await insert("Old");
 
     const { warnings } = await app.migrate([part({ b: "Data" }), doctype("New"), ...others("lines", "b")]);
-    expect(warnings.map((text) => text.split(" is gone")[0])).to.deep.equal(["Part.a", "Shop.a", "Shop.rows", "The DocType Old"]);
+    expect(warnings.map((text) => text.split(" is gone")[0])).to.deep.equal([
+      "Part.a",
+      "Shop.a",
+      "Shop.rows",
+      "The DocType Old",
+    ]);
     expect(warnings[0]).to.include('give b "renamed_from": "a"');
     expect((await app.migrate([part({ b: "Data", c: "Data" })])).warnings).to.deep.equal([]);
 

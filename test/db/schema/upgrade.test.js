@@ -55,7 +55,9 @@ onEachDatabase("a database that version 0.1 left", (database) => {
     const patches = { pre_model_sync: [{ name: "early", execute: () => ran.push("early") }] };
     const { warnings } = await app.migrate(version({ patches, after_install: () => ran.push("install") }));
     expect([ran, warnings]).to.deep.equal([["early"], []]);
-    const result = await app.migrate(version({ property_setters: { Supplier: { supplier_name: { unique_ignore_case: 0 } } } }));
+    const result = await app.migrate(
+      version({ property_setters: { Supplier: { supplier_name: { unique_ignore_case: 0 } } } }),
+    );
     expect(described(result)).to.include("Supplier: drop the unique index on _key_supplier_name");
   });
 
