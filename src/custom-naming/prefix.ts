@@ -1,7 +1,7 @@
 import { currentUser } from "../context.js";
 import { currentRuntime } from "../site/current.js";
 import { cachedValues } from "../document/reading/load.js";
-import { userDefaults } from "../document/records/user-defaults.js";
+import { userDefault } from "../document/records/user-defaults.js";
 import { cstr } from "../utils/text.js";
 import { namingSettings } from "./settings.js";
 
@@ -33,7 +33,7 @@ export function get_name_prefix(name: string | null | undefined): string {
 export async function get_company_abbr(company?: string | null): Promise<string> {
   const runtime = currentRuntime();
   const meta = runtime.catalog.find("Company");
-  const name = company || (await userDefaults(runtime, currentUser())).get("company");
+  const name = company || (await userDefault(runtime, "company", currentUser()));
   const values = meta && name ? await cachedValues(runtime, meta, name) : undefined;
   return cstr(values?.abbr).trim() || namingSettings().DEFAULT_COMPANY_ABBR;
 }

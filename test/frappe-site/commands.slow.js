@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { frappe } from "frappino";
@@ -54,7 +54,6 @@ describeShop("The commands on a Frappe site, with no app", (shop) => {
   it("types declares the site's DocTypes with their custom fields", async () => {
     const root = tempApp();
     await run(["types"], root);
-    const files = readdirSync(root, { withFileTypes: true }).filter((file) => file.isFile());
-    expect(files.map(({ name }) => readFileSync(join(root, name), "utf8")).join()).to.include("custom_loyalty_tier");
+    expect(readFileSync(join(root, "doctypes", "generated.d.ts"), "utf8")).to.include("custom_loyalty_tier");
   });
 });

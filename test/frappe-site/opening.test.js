@@ -117,6 +117,15 @@ describeShop("Opening a Frappe site", (shop) => {
     ]);
   });
 
+  it("gives a user no default that their User Permissions forbid", async () => {
+    const rule = { name: "r", user: "dev@example.com", allow: "Company", for_value: "Kelp Wholesale", is_default: 1 };
+    await shop.python("INSERT INTO `tabUser Permission` SET ?", rule);
+    const ask = (key) => shop.reopen().then(() => frappe.defaults.get_user_default(key, rule.user));
+    expect(await ask("company")).to.equal(null);
+    await shop.python("DELETE FROM tabDefaultValue WHERE defkey = 'company'");
+    expect([await ask("company"), await ask("Company")]).to.deep.equal([null, "Kelp Wholesale"]);
+  });
+
   it("shows a user only their own of what Python's permission hooks would narrow", async () => {
     const files = (user) => frappe.as_user(user, () => frappe.get_list("File", { pluck: "name" }));
     expect(await files("dev@example.com")).to.deep.equal([]);
