@@ -1,26 +1,33 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
-import { currentUser, type Message, within } from "../context.js";
+import { currentUser, type Message } from "../context.js";
 import { currentRuntime } from "../site/current.js";
-import { queryBuilder } from "../db/raw/manager.js";
+import { type DocTypeQuery, from, queryBuilder } from "../db/raw/builder.js";
 import { copyDoc } from "../document/operations/copy.js";
 import { newDoc } from "../document/state/defaults.js";
 import { deleteDoc } from "../document/operations/delete.js";
 import { Document } from "../document/document.js";
 import { cachedValues, loadDoc, missing, storedDoc } from "../document/reading/load.js";
-import { listDocs, type ListOptions, pick, shapeValues } from "../document/reading/query.js";
+import { listDocs, pick, shapeValues } from "../document/reading/query.js";
+import { listOptions } from "../document/reading/query-options.js";
 import { renameDoc, type RenameOptions } from "../document/rename/rename.js";
 import { restoreDoc } from "../document/operations/restore.js";
-import type { ColumnOf, DocOf, ListItem, ListOptionsOf, TermOf, ValuesOf, Which } from "../document/doctype-types.js";
+import type {
+  ColumnOf,
+  DocOf,
+  Known,
+  ListItem,
+  ListOptionsOf,
+  TermOf,
+  ValuesOf,
+  Which,
+} from "../document/doctype-types.js";
 import type { AnyDocument, AnyValue, DeleteOptions, Values } from "../document/types.js";
-import { defaultKey, setUserDefault, userDefaults } from "../document/records/user-defaults.js";
+import { setUserDefault, userDefault } from "../document/records/user-defaults.js";
 import { buildDoc } from "../document/state/values.js";
 import * as errors from "../errors.js";
 import type { AppFunction } from "../hooks/registry.js";
 import type { EnqueueOptions } from "../site/jobs.js";
-import type { PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
-import { checkPermission, hasPermission } from "../permissions/check.js";
-import { rolesOf } from "../permissions/roles.js";
 import { toList } from "../utils/lists.js";
 import { checkFunction, checkOptions } from "../utils/options.js";
 import { isBlank, isRecord, randomText, scrub, show, unscrub } from "../utils/text.js";
@@ -28,6 +35,7 @@ import { reading, writing } from "./ambient.js";
 import { DatabaseApi, singleMeta } from "./db.js";
 import { asCaller, locals } from "./locals.js";
 import { _, messages, raise } from "./messages.js";
+import { access } from "./permissions.js";
 import { checkLength, utils } from "./utils.js";
 import { whitelist } from "./whitelist.js";
 
@@ -111,11 +119,12 @@ function listing(isChecked: boolean) {
     AsList extends boolean = false,
   >(
     doctype: Name,
-    options: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> = {},
+    ...rest: [options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>]
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]> =>
-    reading<AnyValue[]>((runtime) =>
-      listDocs(runtime, runtime.catalog.get(doctype), options as ListOptions, isChecked),
-    );
+    reading<AnyValue[]>((runtime) => {
+      const meta = runtime.catalog.get(doctype);
+      return listDocs(runtime, meta, listOptions(isChecked ? "get_list" : "get_all", meta, rest), isChecked);
+    });
 }
 
 const lists = {
@@ -169,29 +178,6 @@ function restore_doc(first: string, ...name: unknown[]): Promise<Document> {
   });
 }
 
-/** Whether a user, by default the current one, may do `ptype` to a DocType, or to one document of it. */
-function has_permission(
-  doctype: string,
-  ptype: PermissionType = "read",
-  doc?: Document | string | number | null,
-  options: { user?: string; throw?: boolean } = {},
-): Promise<boolean> {
-  return reading(async (runtime) => {
-    checkOptions("has_permission", options, ["user", "throw"]);
-    const meta = runtime.catalog.get(doctype);
-    const subject =
-      doc instanceof Document ? doc : doc === undefined || doc === null ? meta : await loadDoc(runtime, meta, doc);
-    if (options.throw)
-      await within({ user: options.user ?? currentUser() }, () => checkPermission(runtime, subject, ptype));
-    return hasPermission(runtime, subject, ptype, options.user);
-  });
-}
-
-/** The roles of a user, by default the current one. */
-function get_roles(user = currentUser()): Promise<string[]> {
-  return reading(async (runtime) => [...(await rolesOf(runtime, user))]);
-}
-
 /** Runs `fn`, and all that it starts, as that user. */
 function as_user<T>(user: string, fn: () => T): T {
   if (typeof user !== "string" || isBlank(user))
@@ -238,6 +224,13 @@ function qb(doctype: string, alias?: string): SelectQueryBuilder<ObjectLiteral> 
   return queryBuilder(db, catalog.get(doctype), alias);
 }
 
+/**
+ * The builder with Frappe's habits: a second `where` or `select` adds to the first, and joins take DocType names.
+ * @example await frappe.qb.from_("Customer", "c").select("c.name").where("c.company = :company", { company }).run();
+ */
+qb.from_ = <Name extends string>(doctype: Known<Name>, alias?: string): DocTypeQuery =>
+  from(currentRuntime().db, doctype, alias);
+
 const session = {
   /** Who the running code acts as: Administrator, unless `as_user` says otherwise. */
   get user(): string {
@@ -248,7 +241,7 @@ const session = {
 const defaults = {
   /** A default of a user, by default the current one; null if there is none. */
   get_user_default(key: string, user = currentUser()): Promise<string | null> {
-    return reading(async (runtime) => (await userDefaults(runtime, user)).get(defaultKey(key)) ?? null);
+    return reading((runtime) => userDefault(runtime, key, user));
   },
   /** Sets a user's default, which fills Link fields of that name in new documents. Null removes it. */
   set_user_default(key: string, value: string | number | null, user = currentUser()): Promise<void> {
@@ -260,6 +253,7 @@ const members = {
   ...errors,
   ...{ get_doc, new_doc, get_cached_doc, get_cached_value, get_single, get_meta, copy_doc },
   ...lists,
+  ...access,
   ...messages,
   ...{
     delete_doc,
@@ -268,8 +262,6 @@ const members = {
     enqueue,
     enqueue_doc,
     whitelist,
-    has_permission,
-    get_roles,
     as_user,
     session,
     defaults,

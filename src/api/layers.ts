@@ -1,7 +1,7 @@
 import type { Filters } from "../db/query/filters.js";
 import type { Document } from "../document/document.js";
 import { findDoc } from "../document/reading/load.js";
-import type { ListOptions } from "../document/reading/query.js";
+import type { ListOptions } from "../document/reading/query-options.js";
 import { insertRecord } from "../document/records/records.js";
 import type { FiltersOf, ListItem, TermOf, ValuesOf } from "../document/doctype-types.js";
 import type { AnyDocument, Values } from "../document/types.js";

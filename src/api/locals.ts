@@ -1,5 +1,6 @@
 import { context, type Locals, type Message, within } from "../context.js";
-import type { Scope, Transaction } from "../db/transaction/scope.js";
+import type { Scope } from "../db/transaction/scope.js";
+import type { Transaction } from "../db/transaction/transaction.js";
 import { entry } from "../utils/lists.js";
 import { terminalText } from "../utils/markup.js";
 
@@ -23,13 +24,11 @@ export function locals(): Locals {
   if (!root) return caller;
   return entry(ofTransaction, root.transaction, () => {
     const own = blank(false, caller.flags);
-    const end = (isRerun = false): void => {
+    root.transaction.onEnd.push((isRerun) => {
       // Code outside any request or test is anybody's, so it is not left another caller's messages to read.
       own.heir = caller === ofProcess && caller.prints ? blank(true) : caller;
       if (!isRerun) for (const message of own.messages) deliver(message, own);
-    };
-    root.afterCommit.push(end);
-    root.undo.push(end);
+    });
     return own;
   });
 }
@@ -51,7 +50,9 @@ export function deliver(message: Message, to = locals()): void {
 
 /** Runs a request with flags of its own, and adds its messages to `messages`. Without that list they are printed, as for a job. */
 export function withLocals<T>(fn: () => T, messages?: Message[]): T {
-  return within({ locals: { flags: {}, messages: messages ?? [], prints: !messages } }, fn);
+  const flags = ofProcess.flags.in_test ? { in_test: true } : {};
+  const heir = messages || ofProcess.prints ? undefined : ofProcess;
+  return within({ locals: { flags, messages: messages ?? [], prints: !messages, heir } }, fn);
 }
 
 /** Runs `fn` as a user. In a program of the app's own, such as a server, that is the start of one caller's work. */

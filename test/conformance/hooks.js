@@ -1,4 +1,4 @@
-import { Document, frappe, make_autoname } from "frappino";
+import { Document, frappe, make_autoname, NestedSet } from "frappino";
 import { CUSTOMER, next_party_id, refuse_duplicate, SUPPLIER } from "frappino/custom-naming";
 import { invoke } from "./calls.js";
 import { FormatError, lookUp, onlyKeys } from "./format.js";
@@ -82,9 +82,9 @@ async function perform(hook, doc, call) {
   return hook.do === "return" ? { value: hook.value } : undefined;
 }
 
-function baseClass(doctype) {
-  const party = PARTIES[doctype];
-  if (!party) return Document;
+function baseClass({ name, is_tree }) {
+  const party = PARTIES[name];
+  if (!party) return is_tree ? NestedSet : Document;
   return class extends Document {
     async autoname() {
       this.name = await next_party_id(this, party);
@@ -96,8 +96,8 @@ function baseClass(doctype) {
   };
 }
 
-function controller(doctype, declared, log) {
-  const Base = baseClass(doctype);
+function controller(definition, declared, log) {
+  const Base = baseClass(definition);
   const Class = class extends Base {};
   for (const event of new Set(declared.map((each) => each.event))) {
     Class.prototype[event] = async function (...args) {
@@ -112,7 +112,8 @@ function controller(doctype, declared, log) {
 }
 
 /** A case's `hooks` as frappino's, writing to `log`. */
-export function buildHooks(hooks, doctypes, log) {
+export function buildHooks(hooks, definitions, log) {
+  const doctypes = definitions.map(({ name }) => name);
   const entries = {};
   const declared = hooks.flatMap((hook) => {
     if (Object.hasOwn(ENTRIES, hook.via)) {
@@ -147,7 +148,7 @@ export function buildHooks(hooks, doctypes, log) {
     ...entries,
     doc_events,
     override_doctype_class: Object.fromEntries(
-      doctypes.map((doctype) => [doctype, controller(doctype, ofController(doctype), log)]),
+      definitions.map((each) => [each.name, controller(each, ofController(each.name), log)]),
     ),
     property_setters: Object.fromEntries(
       parties.map(([doctype, { field }]) => [doctype, { [field]: { unique_ignore_case: 1 } }]),

@@ -39,11 +39,7 @@ export async function runCase(suite, testCase, url) {
   try {
     onlyKeys("the case", testCase, ["id", "about", "now", "users", "hooks", "steps"]);
     if (!testCase.steps?.length) throw new FormatError("the case has no steps");
-    const hooks = buildHooks(
-      testCase.hooks ?? [],
-      suite.doctypes.map((doctype) => doctype.name),
-      state.log,
-    );
+    const hooks = buildHooks(testCase.hooks ?? [], suite.doctypes, state.log);
     site = await open_site({ root: suite.root, db: url, doctypes: suite.doctypes, hooks, clock: () => state.now });
     return await site.run(async () => {
       if (migrated.has(url)) await emptyTables(url);
