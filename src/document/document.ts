@@ -15,7 +15,7 @@ import { insert, insertOptions } from "./operations/insert.js";
 import { operate } from "./operations/operation.js";
 import { reload } from "./operations/reload.js";
 import { save, saveOptions } from "./operations/save.js";
-import { changeArguments, dbSet } from "./operations/set-value.js";
+import { dbSet } from "./operations/set-value.js";
 import { unlessDuplicate } from "./operations/store.js";
 import { getPassword } from "./state/passwords.js";
 import { addYielding, Stateful, stateOf, titleOf } from "./state/state.js";
@@ -110,7 +110,7 @@ export class Document extends Stateful {
   db_set(fieldname: string, value: unknown, options?: SetValueOptions): Promise<this>;
   db_set(values: Values, options?: SetValueOptions): Promise<this>;
   db_set(...args: unknown[]): Promise<this> {
-    return operate(this, () => dbSet(this, ...changeArguments(args)));
+    return dbSet(this, args);
   }
 
   /**

@@ -61,10 +61,13 @@ export function eventsBefore(doc: Document, action: Action): readonly DocEvent[]
   return doc.flags.ignore_validate ? action.before.filter((event) => event === "before_validate") : action.before;
 }
 
-/** The document that a new one amends, if it does. It must be cancelled. */
-export async function amendedSource(doc: Document): Promise<Document | undefined> {
+export function isAmendment(doc: Document): boolean {
+  return Boolean(doc.meta.findColumn("amended_from") && read(doc, "amended_from") && !doc.flags.in_import);
+}
+
+/** The document that a new one amends. It must be cancelled. */
+export async function amendedSource(doc: Document): Promise<Document> {
   const { runtime, meta } = stateOf(doc);
-  if (!meta.findColumn("amended_from") || !read(doc, "amended_from") || doc.flags.in_import) return undefined;
   const source = await loadDoc(runtime, meta, read(doc, "amended_from"));
   await checkRights(doc, source, "amend");
   if (source.docstatus === 2) return source;

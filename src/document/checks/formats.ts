@@ -86,15 +86,19 @@ function hasDecorators(doc: Document): boolean {
   return storage !== undefined && storage.getTargetValidationMetadatas(doc.constructor, "", false, false).length > 0;
 }
 
+/** Refuses a value that is not of its field's format. `owner` starts the message. */
+export async function checkFormat(column: Column, value: unknown, owner: () => string): Promise<void> {
+  const [format, text] = [formatOf(column), String(value ?? "").trim()];
+  if (format && text && !format.accepts(text, (validators ??= await import("class-validator"))))
+    throw new format.Refusal(`${owner()}: ${column.describe()} must be ${format.expects}, not ${show(text)}.`);
+}
+
 /** Checks Email, Phone, URL and Name fields, and the class-validator decorators of the controllers. */
 export async function validateFormats(docs: readonly Document[]): Promise<void> {
   for (const doc of docs) {
     for (const column of doc.meta.ownColumns) {
-      const format = formatOf(column);
-      const text = format && String(read(doc, column.name) ?? "").trim();
-      if (text && !format.accepts(text, (validators ??= await import("class-validator")))) {
-        throw new format.Refusal(`${titleOf(doc)}: ${column.describe()} must be ${format.expects}, not ${show(text)}.`);
-      }
+      const value = formatOf(column) && read(doc, column.name);
+      if (value) await checkFormat(column, value, () => titleOf(doc));
     }
     if (!hasDecorators(doc)) continue;
     const faults = await (validators ??= await import("class-validator")).validate(doc, { forbidUnknownValues: false });

@@ -24,7 +24,9 @@ export async function findTargets(
   else if (target?.hasTable) found = await holdRows(runtime, target, names, sources);
   else if (target) for (const name of names) found.push(await loadValues(runtime, target, name));
   if (doctype === "User") found.unshift({ name: ADMINISTRATOR }, { name: GUEST });
-  return new Map(found.filter((values) => values !== undefined).map((values) => [nameKey(values.name), values]));
+  const byKey = new Map<string, Values>();
+  for (const values of found) if (values) byKey.set(nameKey(values.name), values);
+  return byKey;
 }
 
 /** Reads rows under a shared lock. Only this transaction can change them then, so it need not read them twice. */
@@ -34,17 +36,21 @@ async function holdRows(
   names: readonly string[],
   sources: readonly string[],
 ): Promise<Values[]> {
-  const columns = [...new Set(["name", "docstatus", ...sources])].flatMap((name) => meta.findColumn(name) ?? []);
   const held = db.held<Values>(meta.name);
   const found: Values[] = [];
   const unknown: string[] = [];
   for (const name of names) {
     const row = held.get(nameKey(name));
-    if (row && columns.every((column) => column.name in row)) found.push(row);
+    if (row && sources.every((source) => source in row || !meta.findColumn(source))) found.push(row);
     else unknown.push(name);
   }
-  for (const row of unknown.length > 0 ? await loadColumns(db, meta, columns, unknown, "share") : []) {
-    held.set(nameKey(row.name), { ...held.get(nameKey(row.name)), ...row });
+  if (unknown.length === 0) return found;
+  const columns = [meta.column("name"), meta.column("docstatus")];
+  for (const column of sources.map((source) => meta.findColumn(source)))
+    if (column && !columns.includes(column)) columns.push(column);
+  for (const row of await loadColumns(db, meta, columns, unknown, "share")) {
+    const key = nameKey(row.name);
+    held.set(key, Object.assign(held.get(key) ?? row, row));
     found.push(row);
   }
   return found;

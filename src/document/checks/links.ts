@@ -54,6 +54,7 @@ export class LinkCheck {
       if (byTarget.size === 0) break;
       for (const [doctype, links] of byTarget) await this.checkTarget(doctype, links, fetch, faults);
     }
+    if (faults.size === 0) return;
     // A bad value that a fetch has replaced since is no fault.
     const standing = [...faults]
       .filter(([{ doc, column, name }]) => cstr(read(doc, column.name)) === name)
@@ -97,10 +98,13 @@ export class LinkCheck {
   private async checkTarget(doctype: string, links: Link[], fetch: boolean, faults: Map<Link, Error>): Promise<void> {
     const { runtime } = stateOf(this.root);
     const target = runtime.catalog.find(doctype);
-    // Names are trimmed when they are given, but one that came by SQL may end in a space.
-    const names = new Set(links.flatMap(({ name }) => [name, name.trim()]));
-    const sources = links.flatMap(({ doc, column }) => fetchersOf(doc.meta, column).map(([, source]) => source));
-    const found = await findTargets(runtime, doctype, [...names], sources);
+    const [names, sources] = [new Set<string>(), new Set<string>()];
+    for (const { doc, column, name } of links) {
+      // Names are trimmed when they are given, but one that came by SQL may end in a space.
+      names.add(name).add(name.trim());
+      for (const [, source] of fetchersOf(doc.meta, column)) sources.add(source);
+    }
+    const found = await findTargets(runtime, doctype, [...names], [...sources]);
     const filtered = new Map<Column, Link[]>();
     for (const given of links) {
       const { doc, column, name, isAccepted } = given;

@@ -2,8 +2,16 @@ import type { PermissionType } from "../../meta/definition.js";
 import { hasPermission, isRestricted } from "../../permissions/check.js";
 import type { Document } from "../document.js";
 import { findDoc } from "../reading/load.js";
-import { read, stateOf } from "../state/state.js";
+import { read, Stateful, stateOf } from "../state/state.js";
 import { isSame } from "../state/values.js";
+
+/** Whether anything could refuse: Administrator has every right, unless the controller says otherwise. */
+export function isGuarded(doc: Document): boolean {
+  if (isRestricted(doc)) return true;
+  for (let link = doc; Object.getPrototypeOf(link) !== Stateful.prototype; link = Object.getPrototypeOf(link))
+    if (Object.hasOwn(link, "has_permission") || Object.hasOwn(link, "check_permission")) return true;
+  return false;
+}
 
 /**
  * Checks the rights that an operation on `doc` needs to `subject`: the document itself, its stored self or another.

@@ -14,14 +14,15 @@ import { cstr, isBlank, messageOf, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { validateFormats } from "./formats.js";
 import { read, stateOf, titleOf, write } from "../state/state.js";
-import { asDict, isSame } from "../state/values.js";
+import { allRows, asDict, castValues, isSame } from "../state/values.js";
 
 const MAX_LISTED = 50;
 const conditions = new WeakMap<DocField, Condition>();
 
-/** The checks that the DocType declares, on a document (first) and its rows, after the hooks have had their say. */
-export function validateFields(docs: readonly [Document, ...Document[]]): Promise<void> {
-  const [doc] = docs;
+/** The checks that the DocType declares, on a document and its rows, after the hooks have had their say. */
+export function validateFields(doc: Document): Promise<void> {
+  const docs: [Document, ...Document[]] = [doc, ...allRows(doc)];
+  castValues(doc);
   if (!doc.flags.ignore_mandatory) validateMandatory(docs);
   for (const each of docs) {
     syncNamingField(each);
@@ -127,10 +128,10 @@ function fillTitle(doc: Document): void {
 }
 
 /** Refuses changes to what identifies a document, and to `set_only_once` fields: its own, and those of its rows. */
-export function validateConstants(doc: Document, before: Document, rows: readonly Document[]): void {
+export function validateConstants(doc: Document, before: Document): void {
   // A Single that was never saved, or a virtual document without timestamps, has nothing to hold on to.
   if (!doc.meta.hasTable && !before.creation) return;
-  for (const each of [doc, ...rows]) {
+  for (const each of [doc, ...allRows(doc)]) {
     const stored = stateOf(each).before;
     const constants = each.meta.fields.filter((field) => field.set_only_once && !field.is_virtual);
     const names = [

@@ -2,11 +2,11 @@ import { context, currentUser } from "../../context.js";
 import { assignName } from "../../naming/assign.js";
 import { checkLinkRights } from "../../permissions/check.js";
 import { keywords } from "../../utils/options.js";
-import { actionOf, amendedSource, eventsBefore, settle } from "../checks/docstatus.js";
+import { actionOf, amendedSource, eventsBefore, isAmendment, settle } from "../checks/docstatus.js";
 import { LinkCheck } from "../checks/links.js";
 import { joinParent } from "../checks/parent.js";
 import { guardLevels } from "../checks/permlevel.js";
-import { checkCreate, checkRights } from "../checks/rights.js";
+import { checkCreate, checkRights, isGuarded } from "../checks/rights.js";
 import { validateFields } from "../checks/validate.js";
 import type { Document } from "../document.js";
 import { saveVersion } from "../records/versions.js";
@@ -15,7 +15,7 @@ import { applyDefaults, applyUserDefaults } from "../state/defaults.js";
 import { traceNearMisses } from "../state/slips.js";
 import { fire, stateOf } from "../state/state.js";
 import { catchUp, Stored } from "../state/stored.js";
-import { allRows, castValues } from "../state/values.js";
+import { allRows } from "../state/values.js";
 import type { InsertOptions } from "../types.js";
 import { checkWritable } from "./direct.js";
 import { startValidating } from "./operation.js";
@@ -26,32 +26,31 @@ const FLAG_OPTIONS = ["ignore_permissions", "ignore_links", "ignore_mandatory"] 
 export async function insert(doc: Document, options: InsertOptions): Promise<void> {
   const state = stateOf(doc);
   const { runtime, meta } = state;
-  const [children, links] = [new Children(doc, null), new LinkCheck(doc)];
+  const children = meta.tables.length > 0 ? new Children(doc, null) : undefined;
+  const links = new LinkCheck(doc);
   start(doc, options);
   const action = actionOf(doc, 0);
 
-  await checkCreate(doc);
+  if (isGuarded(doc)) await checkCreate(doc);
   if (meta.istable) await joinParent(doc);
-  const resetGuarded = await guardLevels(doc);
+  const resetGuarded = isGuarded(doc) ? await guardLevels(doc) : undefined;
   await applyUserDefaults(runtime, [doc]);
   applyDefaults(doc);
-  await children.prepare();
+  if (children) await children.prepare();
   resetGuarded?.();
   await links.run(true);
-  await checkRights(doc, doc, "create", action.permission);
-  const source = await amendedSource(doc);
+  if (isGuarded(doc)) await checkRights(doc, doc, "create", action.permission);
+  const source = isAmendment(doc) ? await amendedSource(doc) : undefined;
 
   await fire(doc, "before_insert");
   state.hasGeneratedName = await assignName(runtime, doc, options.set_name); // before_naming, autoname
-  await children.assignNames();
+  if (children) await children.assignNames();
   doc.flags.in_insert = true;
   await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save or before_submit
-  const rows = await children.prepare();
-  await children.assignNames();
-  castValues(doc);
-  await validateFields([doc, ...rows]);
+  if (children) await children.refresh();
+  await validateFields(doc);
   await links.run(false);
-  await checkLinkRights(doc);
+  if (isGuarded(doc)) await checkLinkRights(doc);
   await store(doc);
 
   await fire(doc, "after_insert", ...action.after); // on_update, after_save, on_submit
@@ -64,6 +63,7 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
 
 /** The options, also when they are passed by position as in Python. */
 export function insertOptions(args: readonly unknown[]): InsertOptions {
+  if (args[0] === undefined && args.length < 2) return {};
   return keywords("insert", args, [
     "ignore_permissions",
     "ignore_links",

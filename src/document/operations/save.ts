@@ -50,12 +50,11 @@ export async function save(doc: Document, options: SaveOptions, docstatus?: DocS
   else await links.run(true);
 
   await fire(doc, ...eventsBefore(doc, action)); // before_validate, validate, before_save, or those of the action
-  const rows = await children.prepare();
-  await children.assignNames();
+  await children.refresh();
   castValues(doc);
-  if (isCancel) [doc, ...rows].forEach(validateTypes);
-  else await validateFields([doc, ...rows]);
-  validateConstants(doc, before, rows);
+  if (isCancel) [doc, ...allRows(doc)].forEach(validateTypes);
+  else await validateFields(doc);
+  validateConstants(doc, before);
   if (action.name === "update_after_submit") refuseFrozenChanges(doc, before, action);
   await links.run(false);
   await checkLinkRights(doc);

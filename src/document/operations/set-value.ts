@@ -1,3 +1,4 @@
+import { context } from "../../context.js";
 import type { Row } from "../../db/connection/driver.js";
 import { DataError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
@@ -10,7 +11,7 @@ import { fire, read, stateOf, write } from "../state/state.js";
 import { toStoredRow } from "../state/values.js";
 import type { SetValueOptions, Values } from "../types.js";
 import { checkWritable, lockTargets, writeValues } from "./direct.js";
-import { inFlight } from "./operation.js";
+import { inFlight, operate } from "./operation.js";
 
 /** The arguments `(field, value, options)` or `(values, options)` in the second form. */
 export function changeArguments([first, second, third]: readonly unknown[]): [Values, SetValueOptions] {
@@ -59,7 +60,23 @@ export async function setStoredValues(
 }
 
 /** `doc.db_set`: sets fields in memory and in the database, with `before_change` and `on_change` alone. */
-export async function dbSet(doc: Document, values: Values, options: SetValueOptions): Promise<void> {
+export function dbSet<Doc extends Document>(doc: Doc, args: readonly unknown[]): Promise<Doc> {
+  const { runtime, meta, isNew } = stateOf(doc);
+  const hasHooks = runtime.hooks.handles(meta, "before_change") || runtime.hooks.handles(meta, "on_change");
+  if (hasHooks || isNew || context().tracer || !meta.hasTable || !inFlight(runtime).includes(doc))
+    return operate(doc, () => changeWithHooks(doc, ...changeArguments(args)));
+  // Nothing could tell this from a set_value, which loads no rows: a hook may call it once for each of thousands.
+  return runtime.db.transaction(async () => {
+    const [values, options] = changeArguments(args);
+    const changes = toChanges(meta, values);
+    const targets = await lockTargets(runtime, meta, doc.name);
+    if (targets.length === 0) throw missing(meta, doc.name);
+    await writeValues(runtime, meta, targets, { changes, isStamped: isStamped(options) });
+    return doc;
+  });
+}
+
+async function changeWithHooks(doc: Document, values: Values, options: SetValueOptions): Promise<void> {
   const state = stateOf(doc);
   const { runtime, meta, parent } = state;
   const fieldnames = Object.keys(toChanges(meta, values));

@@ -11,7 +11,7 @@ import type { Document } from "../document.js";
 import { storePasswords } from "../state/passwords.js";
 import { read, stateOf, titleOf, write } from "../state/state.js";
 import { rowKey, type Stored } from "../state/stored.js";
-import { rowsOf, toStoredRow } from "../state/values.js";
+import { rowsOf } from "../state/values.js";
 
 /** What is to be done in one child DocType's table. */
 interface Plan {
@@ -21,10 +21,13 @@ interface Plan {
 }
 
 /** Gives a document or row the very values that its columns will hold, and returns them. */
-export async function settleValues(doc: Document, stored: Row | undefined, isImport: boolean): Promise<Row> {
-  if (doc.meta.passwords.length > 0) await storePasswords(doc, stored, isImport);
-  const row = toStoredRow(doc);
-  for (const { name } of doc.meta.columns) if (read(doc, name) !== row[name]) write(doc, name, row[name]);
+export function settleValues(doc: Document): Row {
+  const row: Row = {};
+  for (const column of doc.meta.columns) {
+    const value = read(doc, column.name);
+    row[column.name] = column.stored(value);
+    if (row[column.name] !== value) write(doc, column.name, row[column.name]);
+  }
   return row;
 }
 
@@ -47,7 +50,8 @@ export async function storeRows(doc: Document, old: Stored): Promise<Record<stri
         throw new ValidationError(`${titleOf(row)} has the same name as another row: ${show(row.name)}.`);
       present.add(key);
       const stored = old.of(row);
-      const values = await settleValues(row, stored, Boolean(doc.flags.in_import));
+      if (row.meta.passwords.length > 0) await storePasswords(row, stored, Boolean(doc.flags.in_import));
+      const values = settleValues(row);
       if (stored) planOf(row.meta).changed.push([row.name, changedColumns(values, stored)]);
       else planOf(row.meta).added.push([row, values]);
       if (row.meta.hasTable) table.push(values);

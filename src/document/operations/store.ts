@@ -3,6 +3,7 @@ import { deleteChildRows, insertRows, updateRows } from "../../db/storage/rows.j
 import { writeSingle } from "../../db/storage/singles.js";
 import type { Document } from "../document.js";
 import { writeVirtual } from "../reading/virtual.js";
+import { storePasswords } from "../state/passwords.js";
 import { stateOf, titleOf } from "../state/state.js";
 import { Stored } from "../state/stored.js";
 import type { Values } from "../types.js";
@@ -37,9 +38,10 @@ export async function storeOwn(doc: Document, stored?: Row): Promise<Row> {
   const { db } = runtime;
   const places = stored ? [stored, doc] : [doc];
   checkWritable(runtime, meta, places);
-  const row = await settleValues(doc, stored, Boolean(doc.flags.in_import));
+  if (meta.passwords.length > 0) await storePasswords(doc, stored, Boolean(doc.flags.in_import));
+  const row = settleValues(doc);
   if (meta.issingle) await writeSingle(db, meta, row);
-  else if (!stored) await insertOwn(doc, row);
+  else if (!stored) await insertRows(db, meta, [row]).catch((error: Error) => refuseInsert(doc, error));
   else {
     // Keyed fields are always written, which gives a row that was loaded by SQL its key.
     const keyed = Object.fromEntries(meta.keyed.map(({ name }) => [name, row[name] ?? null]));
@@ -50,17 +52,13 @@ export async function storeOwn(doc: Document, stored?: Row): Promise<Row> {
   return row;
 }
 
-async function insertOwn(doc: Document, row: Row): Promise<void> {
-  const { runtime, meta, hasGeneratedName, drawnName } = stateOf(doc);
-  try {
-    await insertRows(runtime.db, meta, [row]);
-  } catch (error) {
-    if (violatedColumn(error) !== "name") throw error;
-    if (hasGeneratedName || doc.name === drawnName)
-      runtime.db.conflict(`${titleOf(doc)}: the name ${doc.name} was taken meanwhile.`);
-    refused.set(error as Error, doc);
-    throw error;
-  }
+function refuseInsert(doc: Document, error: Error): never {
+  const { runtime, hasGeneratedName, drawnName } = stateOf(doc);
+  if (violatedColumn(error) !== "name") throw error;
+  if (hasGeneratedName || doc.name === drawnName)
+    runtime.db.conflict(`${titleOf(doc)}: the name ${doc.name} was taken meanwhile.`);
+  refused.set(error, doc);
+  throw error;
 }
 
 /** `ignore_if_duplicate`: passes over the document's own name being taken, and over no error of its hooks. */

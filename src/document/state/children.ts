@@ -20,7 +20,7 @@ export class Children {
   }
 
   /** Pairs each row with its stored self, gives new rows their defaults, and passes the parent's stamps on. */
-  async prepare(): Promise<Document[]> {
+  async prepare(): Promise<void> {
     const { doc } = this;
     const rows = allRows(doc);
     const fresh: Document[] = [];
@@ -39,7 +39,12 @@ export class Children {
     if (fresh.length > 0) await applyUserDefaults(stateOf(doc).runtime, fresh);
     for (const row of fresh) applyDefaults(row);
     for (const row of rows) castValues(row);
-    return rows;
+  }
+
+  /** Takes in the rows that hooks have added. */
+  async refresh(): Promise<void> {
+    await this.prepare();
+    await this.assignNames();
   }
 
   /** Names the new rows. In an insert they get fresh names, as in Frappe; in a save a given name stays. */
