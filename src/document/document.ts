@@ -6,7 +6,7 @@ import type { PermissionType } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
 import { hasPermission, refusal } from "../permissions/check.js";
 import type { DatetimeText } from "../utils/dates.js";
-import { checkOptions } from "../utils/options.js";
+import { checkOptions, type Switch } from "../utils/options.js";
 import { show } from "../utils/text.js";
 import { helpers } from "./helpers/helpers.js";
 import { getValue } from "./helpers/matching.js";
@@ -29,7 +29,6 @@ import {
   type InsertOptions,
   type SaveOptions,
   type SetValueOptions,
-  type Switch,
   type Values,
 } from "./types.js";
 

@@ -1,3 +1,4 @@
+import type { Switch } from "../utils/options.js";
 import type { Document } from "./document.js";
 
 /** Field values by fieldname. */
@@ -30,9 +31,6 @@ export interface Flags extends Values {
   /** Keeps what was valid where the document came from: its name, owner, creation time, Links and fetched values. */
   in_import?: boolean;
 }
-
-/** A switch as Python code writes it. */
-export type Switch = boolean | 0 | 1;
 
 export interface SaveOptions {
   ignore_permissions?: Switch;

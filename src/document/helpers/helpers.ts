@@ -1,7 +1,7 @@
 import { currentUser } from "../../context.js";
 import { EmptyTableError, InvalidDates, ValidationError } from "../../errors.js";
 import type { EnqueueOptions } from "../../site/jobs.js";
-import { checkOptions, keywords } from "../../utils/options.js";
+import { checkOptions, keywords, type Switch } from "../../utils/options.js";
 import { cstr, isBlank, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { operate } from "../operations/operation.js";
@@ -15,7 +15,7 @@ import { renameDoc, type RenameOptions } from "../rename/rename.js";
 import { assign } from "../state/memory.js";
 import { read, stateOf, titleOf } from "../state/state.js";
 import { allRows, appendRow, buildDoc, rowsOf, tableField } from "../state/values.js";
-import type { AnyDocument, AnyValue, Switch, Values } from "../types.js";
+import type { AnyDocument, AnyValue, Values } from "../types.js";
 import { compares, getValue, operatorOf, typed } from "./matching.js";
 import { fieldOf, precisionOf, roundFloats } from "./precision.js";
 

@@ -29,17 +29,17 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
   const children = meta.tables.length > 0 ? new Children(doc, null) : undefined;
   const links = new LinkCheck(doc);
   start(doc, options);
-  const action = actionOf(doc, 0);
+  const [action, guarded] = [actionOf(doc, 0), isGuarded(doc)];
 
-  if (isGuarded(doc)) await checkCreate(doc);
+  if (guarded) await checkCreate(doc);
   if (meta.istable) await joinParent(doc);
-  const resetGuarded = isGuarded(doc) ? await guardLevels(doc) : undefined;
+  const resetGuarded = guarded ? await guardLevels(doc) : undefined;
   await applyUserDefaults(runtime, [doc]);
   applyDefaults(doc);
   if (children) await children.prepare();
   resetGuarded?.();
   await links.run(true);
-  if (isGuarded(doc)) await checkRights(doc, doc, "create", action.permission);
+  if (guarded) await checkRights(doc, doc, "create", action.permission);
   const source = isAmendment(doc) ? await amendedSource(doc) : undefined;
 
   await fire(doc, "before_insert");
@@ -50,7 +50,7 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
   if (children) await children.refresh();
   await validateFields(doc);
   await links.run(false);
-  if (isGuarded(doc)) await checkLinkRights(doc);
+  if (guarded) await checkLinkRights(doc);
   await store(doc);
 
   await fire(doc, "after_insert", ...action.after); // on_update, after_save, on_submit
@@ -80,7 +80,10 @@ function start(doc: Document, options: InsertOptions): void {
   startValidating(doc);
   if (context().tracer) traceNearMisses(doc, allRows(doc));
   for (const flag of FLAG_OPTIONS) if (options[flag] !== undefined) doc.flags[flag] = Boolean(options[flag]);
-  Object.assign(state, { isNew: true, before: null, drawnName: undefined, stored: new Stored(doc) });
+  state.isNew = true;
+  state.before = null;
+  state.drawnName = undefined;
+  state.stored = new Stored(doc);
 
   const [now, user, keeps] = [state.runtime.clock.now(), currentUser(), doc.flags.in_import];
   doc.owner = (keeps && doc.owner) || user;
