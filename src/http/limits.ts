@@ -1,4 +1,4 @@
-import type { Transaction } from "../db/transaction/scope.js";
+import { getHeapStatistics } from "node:v8";
 import type { Values } from "../document/types.js";
 import { DataError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
@@ -17,8 +17,8 @@ export const LIMITS = {
   formFields: 10_000,
   /** The child rows of all documents that a request writes. */
   rows: 50_000,
-  /** The same rows times their columns, filled or not. */
-  rowFields: 1_000_000,
+  /** The same rows times their columns, filled or not. A save takes about 270 bytes for each. */
+  rowFields: 2000 * Math.round(getHeapStatistics().heap_size_limit / MEGABYTE),
   inserts: 200,
   updates: 10_000,
   pageLength: 10_000,
@@ -28,11 +28,12 @@ export const LIMITS = {
 /** A limit as messages give it. */
 export const figure = (limit: number): string => limit.toLocaleString("en");
 
-const written = new WeakMap<Transaction, { rows: number; fields: number }>();
+/** By transaction, so that a rerun starts from nothing. */
+const written = new WeakMap<object, { rows: number; fields: number }>();
 
 /** Counts the rows of a document that the request is about to write, before any is built. */
 export function admitRows({ db }: Runtime, meta: Meta, rowsOf: (fieldname: string) => unknown): void {
-  const total = entry(written, db.scope?.transaction ?? ({} as Transaction), () => ({ rows: 0, fields: 0 }));
+  const total = entry(written, db.scope?.transaction ?? {}, () => ({ rows: 0, fields: 0 }));
   for (const field of meta.tables) {
     const rows = rowsOf(field.fieldname);
     if (!Array.isArray(rows) || rows.length === 0) continue;

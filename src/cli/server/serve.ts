@@ -1,3 +1,4 @@
+import type { Site } from "../../site/site.js";
 import { collect, command, migrateIfBehind, type SiteFlags, untilSignal, wholeNumber, withSite } from "../command.js";
 import { restartOnChange } from "../watch.js";
 import { outliveStrayErrors } from "./stray.js";
@@ -18,19 +19,17 @@ export const serveCommand = command(
   .option("--host <address>", "the address to listen on", "127.0.0.1")
   .option("--cors <origin>", "let pages of this origin call the API; can be repeated", collect)
   .option("--watch", "reload when a script or JSON file changes")
-  .action((flags: Flags) =>
-    flags.watch
-      ? restartOnChange(flags)
-      : withSite(flags, async (site) => {
-          const [{ create_app }, { listen }] = await Promise.all([
-            import("../../http/app.js"),
-            import("../../http/listen.js"),
-          ]);
-          const app = await create_app(site, { cors_origins: flags.cors });
-          await migrateIfBehind(site);
-          outliveStrayErrors();
-          const server = await listen(app, flags.host, flags.port);
-          await untilSignal(`Listening on ${server.url}`);
-          await server.stop();
-        }),
-  );
+  .action(async (flags: Flags) => {
+    if (flags.watch) return restartOnChange(flags);
+    const [{ create_app }, { listen }] = await Promise.all([import("../../http/app.js"), import("../../http/listen.js")]);
+    const load = (site: Site): ReturnType<typeof create_app> => create_app(site, { cors_origins: flags.cors });
+    const serve = async (site: Site): Promise<void> => {
+      const app = await load(site);
+      await migrateIfBehind(site);
+      outliveStrayErrors();
+      const server = await listen(app, flags.host, flags.port);
+      await untilSignal(`Listening on ${server.url}`);
+      await server.stop();
+    };
+    await withSite(flags, serve, { load });
+  });
