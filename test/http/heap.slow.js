@@ -107,7 +107,8 @@ onEachDatabase("a server with a heap of 256 MB", (database) => {
 
   it("does not let a document grow beyond an answer", async () => {
     await insert("Order", { lines: times(30, () => ({ notes: MB })) });
-    const add = (notes) => ann("POST resource/Line", { parenttype: "Order", parent: "O1", parentfield: "lines", notes });
+    const add = (notes) =>
+      ann("POST resource/Line", { parenttype: "Order", parent: "O1", parentfield: "lines", notes });
     await expectRefusal(add(MB.repeat(4)), 417, "larger than 32 MB");
     expect((await add(MB)).status).to.equal(200);
     expect((await ann("GET resource/Order/O1")).data.lines).to.have.length(31);

@@ -71,7 +71,9 @@ const hooks = {
     Vault: (_doc, _, user) => isBoss(user),
   },
   // As in Frappe, it is this hook that keeps out of lists what the other, or a controller, refuses.
-  permission_query_conditions: { Case: (user) => (isBoss(user) ? "" : "`tabCase`.state NOT IN ('hooked', 'overridden')") },
+  permission_query_conditions: {
+    Case: (user) => (isBoss(user) ? "" : "`tabCase`.state NOT IN ('hooked', 'overridden')"),
+  },
 };
 
 const FIELDS = {

@@ -58,12 +58,14 @@ onEachDatabase("rights on the REST API's side paths", (database) => {
     await addStaff();
     await insert("User", { email: "manager@example.com", roles: [{ role: "System Manager" }] });
     const app = await create_app(fixture.site);
-    for (const who of ["boss", "clerk", "viewer", "manager"]) as[who] = client(app, await tokenFor(`${who}@example.com`));
+    for (const who of ["boss", "clerk", "viewer", "manager"])
+      as[who] = client(app, await tokenFor(`${who}@example.com`));
     as.guest = client(app);
   });
 
   async function expectStatus(status, who, ...requests) {
-    for (const request of requests) expect((await as[who](...request)).status, JSON.stringify(request)).to.equal(status);
+    for (const request of requests)
+      expect((await as[who](...request)).status, JSON.stringify(request)).to.equal(status);
   }
 
   it("are checked before a row is built", async () => {

@@ -74,7 +74,11 @@ describe("frappino serve", () => {
     await change("api.ts", api("("), /The last version goes on/);
     expect((await send("GET method/api.version")).message).to.equal(2);
     await change("api.ts", api(3), /Listening/);
-    await change("doctypes/note/note.json", JSON.stringify(doctype("Note", { size: "Int" }, { permissions })), /Listening/);
+    await change(
+      "doctypes/note/note.json",
+      JSON.stringify(doctype("Note", { size: "Int" }, { permissions })),
+      /Listening/,
+    );
     expect((await send("POST resource/Note", { size: 5 })).data.size).to.equal(5);
   });
 });

@@ -21,7 +21,10 @@ export const serveCommand = command(
   .option("--watch", "reload when a script or JSON file changes")
   .action(async (flags: Flags) => {
     if (flags.watch) return restartOnChange(flags);
-    const [{ create_app }, { listen }] = await Promise.all([import("../../http/app.js"), import("../../http/listen.js")]);
+    const [{ create_app }, { listen }] = await Promise.all([
+      import("../../http/app.js"),
+      import("../../http/listen.js"),
+    ]);
     const load = (site: Site): ReturnType<typeof create_app> => create_app(site, { cors_origins: flags.cors });
     const serve = async (site: Site): Promise<void> => {
       const app = await load(site);
