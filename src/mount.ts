@@ -29,12 +29,15 @@ parts.push(ruleControllers, trees);
 Object.assign(utils, { nestedset });
 for (const [name, operator] of Object.entries(TREE_OPERATORS)) OPERATORS.set(name, operator);
 
+// Kept, since an import asks for it with every row, and `import()` is slow even for a module that is loaded.
+let reserving: Promise<typeof import("./custom-naming/reserve.js")> | undefined;
+
 parts.push({
   hookKeys: ["custom_naming"],
   // Only an `autoname` hook can call `next_party_id`.
   reserveNames: (runtime, meta, names) =>
     meta.hasTable && runtime.hooks.handles(meta, "autoname")
-      ? import("./custom-naming/reserve.js").then(({ reserveIds }) => reserveIds(runtime, meta, names))
+      ? (reserving ??= import("./custom-naming/reserve.js")).then(({ reserveIds }) => reserveIds(runtime, meta, names))
       : undefined,
 });
 parts.push({

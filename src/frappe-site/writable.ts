@@ -11,9 +11,10 @@ export function writableIn({ apps, found, catalog, hooks }: LoadedApp): (meta: M
   for (const { label, hooks: given } of apps) {
     const listed: unknown = given.writable_doctypes ?? [];
     if (!Array.isArray(listed)) throw new ConfigurationError(`${label}: writable_doctypes must be a list of DocTypes.`);
-    for (const doctype of listed.filter((each) => !catalog.find(each))) {
+    const unknown = listed.filter((each) => !catalog.find(each));
+    if (unknown.length > 0) {
       throw new ConfigurationError(
-        `${label}: writable_doctypes names ${show(doctype)}, which the site lacks.${catalog.suggest(doctype)}`,
+        `${label}: writable_doctypes names ${show(unknown[0])}, which the site lacks.${catalog.suggest(unknown[0])}`,
       );
     }
     named.push(...listed, ...Object.keys({ ...given.override_doctype_class, ...given.extend_doctype_class }));

@@ -2,6 +2,7 @@ import { MAX_COUNTER_DIGITS, nextFreeName, nextNumber, raiseCounter, revertSerie
 import type { Database } from "../db/database.js";
 import { selectRows } from "../db/query/select.js";
 import type { Document } from "../document/document.js";
+import { stateOf } from "../document/state/state.js";
 import { InvalidNamingSeriesError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { parts } from "../site/parts.js";
@@ -83,25 +84,13 @@ function numberOf(db: Database, doc: Document): { key: string; number: number } 
   }
 }
 
-/** After an import: the series goes on behind the imported name. */
-export function advanceSeries(db: Database, doc: Document): Promise<void> {
-  return advanceCounters(db.host as Runtime, doc.meta, [doc]);
-}
-
-/** Moves each counter that could have given these documents their names past the highest of them. */
-export async function advanceCounters(runtime: Runtime, meta: Meta, docs: readonly Document[]): Promise<void> {
-  const { db } = runtime;
-  const highest = new Map<string, number>();
-  for (const { key, number } of docs.flatMap((doc) => numberOf(db, doc) ?? []))
-    highest.set(key, Math.max(number, highest.get(key) ?? 0));
+/** After an import: whichever counter could have given the name goes on behind it. */
+export async function advanceSeries(db: Database, doc: Document): Promise<void> {
+  const { meta } = doc;
+  const found = numberOf(db, doc);
   const layout = meta.is_foreign && meta.autoname === "autoincrement" ? db.layout : undefined;
-  for (const [key, number] of highest)
-    await (layout ? layout.passSerial(meta, number) : raiseCounter(db, { key }, number));
-  await reserveNames(
-    runtime,
-    meta,
-    docs.map((doc) => doc.name),
-  );
+  if (found) await (layout ? layout.passSerial(meta, found.number) : raiseCounter(db, found, found.number));
+  await reserveNames(stateOf(doc).runtime, meta, [doc.name]);
 }
 
 /** Tells the parts of names that arrive or leave other than by a counter, so that none is issued later. */
@@ -112,7 +101,7 @@ export async function reserveNames(runtime: Runtime, meta: Meta, names: readonly
 /** On delete: a series takes its last number back, as in Frappe, unless an amendment still carries it. */
 export async function releaseNumber(db: Database, doc: Document): Promise<void> {
   const { meta } = doc;
-  await reserveNames(db.host as Runtime, meta, [doc.name]);
+  await reserveNames(stateOf(doc).runtime, meta, [doc.name]);
   const found = /^(format:|autoincrement$)/i.test(meta.autoname) ? undefined : numberOf(db, doc);
   if (!found) return;
   if (meta.findColumn("amended_from")) {

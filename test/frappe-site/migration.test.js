@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { MigrationError } from "frappino";
+import { frappe, MigrationError } from "frappino";
 import { get_new_id, run_migration } from "frappino/custom-naming";
 import { describeShop } from "./fixture.js";
 import { expected, schemaOf } from "./shop.js";
@@ -42,6 +42,43 @@ describeShop("Migrating a Frappe site's IDs with no app", (shop) => {
     expect(Object.keys(tabSingles.changed).filter((key) => !key.startsWith("CUST"))).to.deep.equal([
       "Shop Settings/modified",
     ]);
+  });
+
+  it("follows fields that the site has made Links, in a Single and in its rows too", async () => {
+    const setter = (doc_type, field_name, property, value) => [
+      `${field_name}-${property}`,
+      "DocField",
+      doc_type,
+      field_name,
+      property,
+      value,
+    ];
+    await shop.python(
+      "INSERT INTO `tabProperty Setter` (name, doctype_or_field, doc_type, field_name, property, value) VALUES ?",
+      [[setter("Sales Order", "po_no", "fieldtype", "Link"), setter("Sales Order", "po_no", "options", "Customer")]],
+    );
+    await shop.python("INSERT INTO `tabCustom Field` (name, dt, fieldname, fieldtype, options) VALUES ?", [
+      [
+        ["a", "Shop Settings", "kind", "Link", "DocType"],
+        ["b", "Shop Settings", "favourite", "Dynamic Link", "kind"],
+        ["c", "Shop Settings", "links", "Table", "Dynamic Link"],
+      ],
+    ]);
+    await shop.python(
+      `UPDATE \`tabSales Order\` SET po_no = 'Spintop Toys' WHERE name = 'WEB-00001';
+       INSERT INTO tabSingles VALUES ('Shop Settings', 'kind', 'Customer'), ('Shop Settings', 'favourite', 'Spintop Toys');
+       INSERT INTO \`tabDynamic Link\` (name, parent, parenttype, parentfield, link_doctype, link_name)
+       VALUES ('x', 'Shop Settings', 'Shop Settings', 'links', 'Customer', 'Spintop Toys')`,
+    );
+    await shop.reopen({ hooks: undefined });
+    await migrate();
+    const { favourite, links } = await frappe.get_doc("Shop Settings");
+    const id = await get_new_id("Customer", "Spintop Toys");
+    expect([
+      favourite,
+      links[0].link_name,
+      await frappe.db.get_value("Sales Order", "WEB-00001", "po_no"),
+    ]).to.deep.equal([id, id, id]);
   });
 
   it("names the hooks of Python's that do not run", async () => {

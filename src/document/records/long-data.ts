@@ -26,10 +26,12 @@ export async function insertWithData(
   if (Buffer.byteLength(json) <= room) return insertRecord(runtime, doctype, { ...values, data: json });
 
   const pieces: string[] = [];
-  for (let start = 0, end = 0; start < json.length; start = end) {
-    end = start + Math.floor(room / 3);
+  for (let start = 0; start < json.length;) {
+    let end = start + Math.floor(room / 3);
+    // Half of a surrogate pair could not be stored.
     if (/[\ud800-\udbff]/.test(json.charAt(end - 1))) end--;
     pieces.push(json.slice(start, end));
+    start = end;
   }
   const head = JSON.stringify({ ...abridged(room - MARGIN_BYTES), pieces: pieces.length });
   const name = await insertRecord(runtime, doctype, { ...values, data: head });

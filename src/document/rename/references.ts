@@ -1,5 +1,6 @@
 import type { LinkSource } from "../../meta/catalog.js";
 import type { Meta } from "../../meta/meta.js";
+import { entry } from "../../utils/lists.js";
 import { scrub } from "../../utils/text.js";
 import { placeholders, quote } from "../../db/connection/driver.js";
 import { keyColumn } from "../../db/storage/keys.js";
@@ -27,8 +28,16 @@ export interface Reference {
 const ALWAYS: Condition = ["1 = 1"];
 const OF_DEFAULTS = "parenttype IN ('__default', 'User Permission')";
 
+/** By `catalog.all`, which a migration replaces. Finding them reads every DocType, and each batch of renames asks. */
+const known = new WeakMap<readonly Meta[], Map<Meta, readonly Reference[]>>();
+
 /** Every place that holds the name of a document of this DocType, its own row first. */
-export function referencesTo({ catalog, foreign }: Runtime, meta: Meta): Reference[] {
+export function referencesTo(runtime: Runtime, meta: Meta): readonly Reference[] {
+  const ofSite = entry(known, runtime.catalog.all, () => new Map<Meta, readonly Reference[]>());
+  return entry(ofSite, meta, () => findReferences(runtime, meta));
+}
+
+function findReferences({ catalog, foreign }: Runtime, meta: Meta): Reference[] {
   const [versions, defaults] = [catalog.get("Version"), catalog.get("DefaultValue")];
   const links = catalog.linksTo(meta);
   const keys = defaultKeys(catalog.all, meta, links);
