@@ -15,7 +15,8 @@ export {
   update_nsm,
 } from "./trees/index.js";
 export { open_site } from "./site/site.js";
-export { getseries, make_autoname } from "./api/names.js";
+export { getseries, make_autoname } from "./api/model/naming.js";
+export { get_mapped_doc, type TableMap } from "./api/model/mapper.js";
 export { whitelist, type WhitelistOptions } from "./api/whitelist.js";
 
 export type { Filters } from "./db/query/filters.js";

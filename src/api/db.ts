@@ -1,13 +1,8 @@
-import type { EntityManager } from "typeorm";
-import { currentRuntime } from "../site/current.js";
 import type { Filters } from "../db/query/filters.js";
-import { ambientManager } from "../db/raw/manager.js";
-import { escape } from "../db/raw/placeholders.js";
-import { refuseCommit, runRaw, type SqlOptions } from "../db/raw/statements.js";
-import { addIndex } from "../db/schema/add-index.js";
+import { selectLists } from "../db/query/select.js";
 import { deleteStored } from "../document/operations/delete.js";
-import { countDocs, getValue } from "../document/reading/query.js";
-import type { GetValueOptions } from "../document/reading/query-options.js";
+import { countDocs, getValue, listDocs } from "../document/reading/query.js";
+import { type GetValueOptions, VALUE_OPTIONS } from "../document/reading/query-options.js";
 import { changeArguments, setStoredValues } from "../document/operations/set-value.js";
 import type {
   Checked,
@@ -26,10 +21,20 @@ import type {
 import type { AnyValue, SetValueOptions, Values } from "../document/types.js";
 import { DataError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { checkFunction, isPlain, keywords, refusePromise, type Switch } from "../utils/options.js";
+import { checkOptions, type Switch } from "../utils/options.js";
+import { toList } from "../utils/lists.js";
 import { isRecord } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
+import { SqlApi } from "./sql.js";
 import type { Runtime } from "../site/runtime.js";
+
+/** The options of `db.get_values`. */
+export interface GetValuesOptions extends GetValueOptions {
+  /** Return the first field of each. */
+  pluck?: Switch;
+  distinct?: Switch;
+  limit?: number;
+}
 
 export function singleMeta({ catalog }: Runtime, doctype: string): Meta {
   const meta = catalog.get(doctype);
@@ -37,14 +42,8 @@ export function singleMeta({ catalog }: Runtime, doctype: string): Meta {
   return meta;
 }
 
-type SqlRow<Options> = Options extends { pluck: true | 1 | string }
-  ? AnyValue
-  : Options extends { as_list: true | 1 } | { as_dict: false | 0 }
-    ? AnyValue[]
-    : Values;
-
 /** `frappe.db`: reads and writes that run no hooks and check no permissions. */
-export class DatabaseApi {
+export class DatabaseApi extends SqlApi {
   /**
    * Fields of the first document that matches, or null: a value for one fieldname, a list for a list.
    * @example const [city, age] = await frappe.db.get_value("Person", "Ann", ["city", "age"]);
@@ -66,6 +65,28 @@ export class DatabaseApi {
     options: GetValueOptions = {},
   ): Promise<unknown> {
     return reading((runtime) => getValue(runtime, runtime.catalog.get(doctype), which, fields, options));
+  }
+
+  /** Fields of every document that a name, a list of names or filters choose: lists, unless `as_dict` or `pluck`. */
+  get_values<Name extends string>(
+    doctype: Known<Name>,
+    which: NoInfer<Which<Name>>,
+    fields?: NoInfer<TermOf<Name> | readonly TermOf<Name>[]>,
+    options?: GetValuesOptions,
+  ): Promise<AnyValue[]>;
+  get_values(
+    doctype: string,
+    which: unknown,
+    fields: string | readonly string[] = "name",
+    options: GetValuesOptions = {},
+  ): Promise<unknown[]> {
+    return reading(async (runtime) => {
+      checkOptions("get_values", options, [...VALUE_OPTIONS, "pluck", "distinct", "limit"]);
+      const { keys, rows } = await matchingRows(runtime, runtime.catalog.get(doctype), which, toList(fields), options);
+      if (options.pluck) return rows.map(([value]) => value);
+      if (!options.as_dict && fields !== "*") return rows;
+      return rows.map((row) => Object.fromEntries(keys.map((key, n) => [key, row[n]])));
+    });
   }
 
   /** Writes fields of the documents that match, and moves their `modified` on. */
@@ -156,102 +177,30 @@ export class DatabaseApi {
       return deleteStored(runtime, runtime.catalog.get(doctype), which);
     });
   }
+}
 
-  /**
-   * Runs one statement in the current transaction. Its rows are objects, unless `as_list` or `pluck`.
-   * @example await frappe.db.sql("SELECT name FROM `tabSales Order` WHERE total > %(least)s", { least: 100 });
-   */
-  sql<const Options extends SqlOptions = Record<never, never>>(
-    text: string,
-    values?: unknown,
-    options?: Options,
-  ): Promise<SqlRow<Options>[]> {
-    const { db } = currentRuntime();
-    // Python's `sql(text, as_dict=True)` has no values. An object holds values only for a text with `%(name)s`.
-    const isOptions = options === undefined && isPlain(values) && !String(text).includes("%(");
-    return isOptions ? runRaw(db, text, undefined, values) : runRaw(db, text, values, options);
-  }
-
-  /** The first column of a query's rows. */
-  sql_list(text: string, values?: unknown): Promise<AnyValue[]> {
-    return runRaw(currentRuntime().db, text, values, { pluck: true });
-  }
-
-  /** A value as a literal of SQL, with its quotes. Prefer to bind it. */
-  escape(value: unknown, percent?: Switch | { percent?: Switch }): string {
-    refusePromise("db.escape", value);
-    const options = keywords<{ percent?: Switch }>("db.escape", [percent], ["percent"]);
-    return escape(currentRuntime().db, value, Boolean(options.percent));
-  }
-
-  /** Marks a place in the current transaction, to which `rollback({ save_point })` returns. */
-  savepoint(save_point: string): Promise<void> {
-    return currentRuntime().db.savepoint(save_point);
-  }
-
-  /** Forgets a savepoint, and keeps what was done since. */
-  release_savepoint(save_point: string): Promise<void> {
-    return currentRuntime().db.releaseSavepoint(save_point);
-  }
-
-  /** Adds an index, unless it is there. It belongs in a controller's `on_doctype_update`, or in a patch. */
-  add_index<Name extends string>(
-    doctype: Known<Name>,
-    fields: string | readonly string[],
-    index_name?: string | { index_name?: string },
-  ): Promise<void> {
-    return reading(({ db, catalog }) => {
-      const { index_name: name } = keywords<{ index_name?: string }>("add_index", [index_name], ["index_name"]);
-      return addIndex(db, catalog.get(doctype), fields, { name, unique: false });
-    });
-  }
-
-  /** As `add_index`, for an index that refuses repeats. */
-  add_unique<Name extends string>(
-    doctype: Known<Name>,
-    fields: string | readonly string[],
-    constraint_name?: string | { constraint_name?: string },
-  ): Promise<void> {
-    return reading(({ db, catalog }) => {
-      const { constraint_name: name } = keywords<{ constraint_name?: string }>(
-        "add_unique",
-        [constraint_name],
-        ["constraint_name"],
-      );
-      return addIndex(db, catalog.get(doctype), fields, { name, unique: true });
-    });
-  }
-
-  /** Runs `fn` in one transaction, or in a savepoint if there is one already. After a deadlock it runs again. */
-  transaction<T>(fn: () => T | Promise<T>): Promise<T> {
-    return writing(() => {
-      checkFunction("transaction", fn);
-      return fn();
-    });
-  }
-
-  /** Runs `fn` once the outermost transaction is committed, and never after a rollback. A failure is logged. */
-  after_commit(fn: () => unknown): void {
-    checkFunction("after_commit", fn);
-    currentRuntime().db.afterCommit(fn);
-  }
-
-  /** Throws in a hook or transaction. Elsewhere there is nothing to commit: each operation has committed itself. */
-  commit(): void {
-    if (currentRuntime().db.scope) refuseCommit();
-  }
-
-  /** Undoes what came after a savepoint. Without one it throws: a whole transaction is rolled back by throwing in it. */
-  rollback(save_point: string | { save_point: string }): Promise<void>;
-  rollback(): never;
-  rollback(...args: unknown[]): Promise<void> {
-    const { save_point } = keywords<{ save_point?: string }>("db.rollback", args, ["save_point"]);
-    if (save_point === undefined) refuseCommit();
-    return currentRuntime().db.rollbackTo(save_point);
-  }
-
-  /** TypeORM's EntityManager for the app's own entities. It works in whichever transaction its caller is in. */
-  get manager(): EntityManager {
-    return ambientManager(currentRuntime().db);
-  }
+async function matchingRows(
+  runtime: Runtime,
+  meta: Meta,
+  which: unknown,
+  fields: readonly string[],
+  options: GetValuesOptions,
+): Promise<{ keys: string[]; rows: unknown[][] }> {
+  const { order_by, limit, distinct, for_update } = options;
+  if (which === undefined)
+    throw new DataError(`The filter for reading ${meta.name} is undefined. Pass {} to read all.`);
+  const isNames = toList(which).every((each) => typeof each !== "object");
+  const selection = {
+    fields,
+    filters: (isNames ? { name: ["in", toList(which)] } : which) as Filters,
+    order_by,
+    limit,
+    distinct,
+  };
+  if (meta.hasTable) return selectLists(runtime.db, meta, { ...selection, lock: for_update ? "update" : undefined });
+  const found = meta.issingle
+    ? [await getValue(runtime, meta, null, fields, { as_dict: true, for_update })]
+    : await listDocs(runtime, meta, selection, false);
+  const keys = fields.includes("*") ? Object.keys(found[0] ?? {}) : [...fields];
+  return { keys, rows: (found as Values[]).map((row) => keys.map((key) => row[key] ?? null)) };
 }

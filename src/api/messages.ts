@@ -1,7 +1,7 @@
 import { context, type Message } from "../context.js";
 import { ValidationError } from "../errors.js";
-import { bold, terminalText } from "../utils/markup.js";
-import { isPlain, keywords, refusePromise } from "../utils/options.js";
+import { bold, get_link_to_form, terminalText } from "../utils/markup.js";
+import { isPlain, keywords, refusePromise, type Switch } from "../utils/options.js";
 import { cstr, show } from "../utils/text.js";
 import { deliver, locals } from "./locals.js";
 
@@ -11,9 +11,9 @@ type ErrorClass = new (message: string) => Error;
 interface Presentation {
   title?: string | null;
   /** The message is a list of texts. */
-  as_list?: boolean | 0 | 1;
-  is_minimizable?: boolean | 0 | 1;
-  wide?: boolean | 0 | 1;
+  as_list?: Switch;
+  is_minimizable?: Switch;
+  wide?: Switch;
   primary_action?: object;
 }
 
@@ -27,12 +27,12 @@ export interface ThrowOptions extends Presentation {
 export interface MessageOptions extends Presentation {
   /** A colour, such as "orange". */
   indicator?: string;
-  alert?: boolean | 0 | 1;
+  alert?: Switch;
   /** Throw the message: as a ValidationError, or as this class. */
-  raise_exception?: boolean | 0 | 1 | ErrorClass;
+  raise_exception?: Switch | ErrorClass;
   /** The message is a list of rows. */
-  as_table?: boolean | 0 | 1;
-  realtime?: boolean | 0 | 1;
+  as_table?: Switch;
+  realtime?: Switch;
 }
 
 const DESK = ["is_minimizable", "wide", "primary_action"] as const;
@@ -122,6 +122,10 @@ export function _(text: string, values?: readonly unknown[] | Record<string, unk
 export const messages = {
   msgprint,
   bold,
+  /** A document's DocType and name in bold, as a link to its form. */
+  get_desk_link(doctype: string, name: string | number): string {
+    return bold(get_link_to_form(doctype, name, `${doctype} ${name}`));
+  },
   /** A copy of the messages so far. */
   get_message_log(): Message[] {
     return [...locals().messages];

@@ -14,7 +14,7 @@ import * as periods from "../utils/periods.js";
 import { cstr, messageOf, randomText, scrub, show, unscrub } from "../utils/text.js";
 import { get_time, to_timedelta } from "../utils/times.js";
 import { reading } from "./ambient.js";
-import { getseries, make_autoname } from "./names.js";
+import { getseries, make_autoname } from "./model/naming.js";
 
 const LETTERS_AND_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 

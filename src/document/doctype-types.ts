@@ -83,6 +83,11 @@ export type FiltersOf<Name> = Name extends keyof DocTypeFields
       })
   : Filters;
 
+/** Filters in object form, where generated types can tell them from options. */
+export type FieldFilters<Name> = Name extends keyof DocTypeFields
+  ? Exclude<FiltersOf<Name>, readonly unknown[]>
+  : never;
+
 /** A document's name, or filters that choose documents. */
 export type Which<Name = string> = string | number | FiltersOf<Name> | null;
 
