@@ -83,6 +83,14 @@ describe("reading a spreadsheet", () => {
     expect(await read(rates, ["share", "at"], {}, "Rate")).to.deep.equal([[15, "15:05:00.000000"]]);
   });
 
+  it("reads negative amounts as ledgers write them, and drops a fixed-width export's padding", async () => {
+    const lines = "Note,Amount\na\0\0,(7.50)\nb,7.50-";
+    expect(await read(lines, ["note", "amount"])).to.deep.equal([
+      ["a", -7.5],
+      ["b", -7.5],
+    ]);
+  });
+
   it("gives a shared label, and the ID, to the fields that Frappe gives them to", async () => {
     expect(await read("ID,Count,Count (Rows)\nA,1,2", ["code", "first", "second"], {}, "Twin")).to.deep.equal([
       ["A", 1, 0],

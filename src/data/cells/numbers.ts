@@ -14,7 +14,8 @@ export function readNumber(cell: string, mark: DecimalMark, unit?: RegExp): stri
     .normalize("NFKC")
     .replaceAll("’", "'")
     .replace(unit ?? "", "")
-    .trim();
+    .trim()
+    .replace(/^([\d.,' ]+)-$/, "-$1"); // As SAP writes a negative amount.
   const [, sign = "", bracketed, signed] = /^(?:([-+−]?) ?(?:\((.*)\)|(.*)))$/s.exec(text) ?? [];
   const [, whole, fraction = "", exponent = ""] = PATTERNS[mark].exec(bracketed ?? signed ?? "") ?? [];
   if (whole === undefined || whole + fraction === "" || (sign && bracketed)) return undefined;

@@ -6,7 +6,12 @@ export const SPREADSHEET_ERROR = /^#(N\/A|(REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC)
 /** Undoes what programs do to text in passing: padding, no-break spaces, Windows' line ends, macOS's split accents. */
 function tidy(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.trim();
-  return text.normalize("NFC").replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ").trim();
+  return text
+    .normalize("NFC")
+    .replace(/\r\n?/g, "\n")
+    .replaceAll("\u00a0", " ")
+    .replace(/(?<!\0)\0+$/, "")
+    .trim();
 }
 
 function needsGuard(text: string): boolean {
