@@ -54,7 +54,7 @@ onMariaDB("connections", (database) => {
         async (links) => {
           // Twice, so that each connection goes on to imply its BEGIN.
           const hold = () => frappe.db.transaction(() => frappe.db.sql("SELECT sleep(0.03)"));
-          for (const _ of [1, 2]) await Promise.all(Array.from({ length: 10 }, hold));
+          for (let n = 0; n < 2; n++) await Promise.all(Array.from({ length: 10 }, hold));
           expect(links).to.have.length(10);
           for (const link of links) link.isDropped = true;
           await work();
@@ -66,7 +66,7 @@ onMariaDB("connections", (database) => {
   it("take no round trip for BEGIN, and none for a savepoint", async () => {
     let trips = 0;
     const tripsOf = async (work) => {
-      for (const _ of [1, 2, 3]) (([trips] = [0]), await work());
+      for (let n = 0; n < 3; n++) (([trips] = [0]), await work());
       return trips;
     };
     await throughProxy(
@@ -81,7 +81,7 @@ onMariaDB("connections", (database) => {
 
   it("leave no transaction open after a read that follows writes", async () => {
     await fixture.reopen({ pool_size: 1 });
-    for (const _ of [1, 2, 3]) await insert("Note");
+    for (let n = 0; n < 3; n++) await insert("Note");
     await names("Note");
     await mysqlQuery(fixture.url, "LOCK TABLES tabNote WRITE NOWAIT");
     expect(await frappe.db.sql("SELECT @@in_transaction AS open")).to.deep.equal([{ open: 0 }]);

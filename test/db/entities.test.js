@@ -108,7 +108,7 @@ onEachDatabase("an app's own entities", (database) => {
 
   it("are stored when written through the DataSource itself, after transactions", async () => {
     await open();
-    for (const _ of [1, 2, 3]) await insert("Note");
+    for (let n = 0; n < 3; n++) await insert("Note");
     await frappe.db.manager.dataSource.getRepository(Entry).insert({ id: 1 });
     await expect(frappe.db.transaction(() => frappe.throw("No."))).to.be.rejectedWith("No.");
     expect(await frappe.db.manager.count(Entry)).to.equal(1);

@@ -3,6 +3,8 @@ import { DataError } from "../../errors.js";
 import type { Value } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
 import { entry } from "../../utils/lists.js";
+import { isPlain } from "../../utils/options.js";
+import { show } from "../../utils/text.js";
 import type { Row } from "../connection/driver.js";
 import type { Database } from "../database.js";
 import { ambientRunner } from "./runner.js";
@@ -37,8 +39,7 @@ export function queryBuilder(db: Database, meta: Meta, alias = meta.table): Buil
 
 /** `frappe.qb.from_`. */
 export function from(db: Database, doctype: string, alias?: string): DocTypeQuery {
-  const meta = db.host.catalog.get(doctype);
-  return withHabits(queryBuilder(db, meta, alias), db, meta) as DocTypeQuery;
+  return withHabits(queryBuilder(db, db.host.catalog.get(doctype), alias), db) as DocTypeQuery;
 }
 
 function tableOf(meta: Meta): string {
@@ -47,7 +48,7 @@ function tableOf(meta: Meta): string {
 }
 
 /** On the object and not in a subclass, because `update` and `delete` make builders of TypeORM's own classes. */
-function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database, meta: Meta): unknown {
+function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database): unknown {
   const plain = (method: string, ...args: unknown[]): unknown =>
     Reflect.apply(Reflect.get(Object.getPrototypeOf(builder), method) as Habit, builder, args);
   const adding = (method: string) => (condition: unknown, values?: ObjectLiteral) =>
@@ -63,10 +64,16 @@ function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database, meta: Me
   const deriving =
     (method: string) =>
     (...args: unknown[]): unknown =>
-      withHabits(plain(method, ...args) as Builder, db, meta);
+      withHabits(plain(method, ...args) as Builder, db);
 
   const common: Record<string, Habit> = {
-    where: adding("andWhere"),
+    where(condition: unknown, values?: ObjectLiteral) {
+      const { expressionMap } = builder;
+      // Or the new condition would bind only to the last alternative.
+      if (expressionMap.wheres.some(({ type }) => type === "or"))
+        expressionMap.wheres = [{ type: "simple", condition: { operator: "brackets", condition: expressionMap.wheres } }];
+      return adding("andWhere")(condition, values);
+    },
     andWhere: adding("andWhere"),
     orWhere: adding("orWhere"),
     clone: deriving("clone"),
@@ -89,7 +96,7 @@ function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database, meta: Me
     update: deriving("update"),
     delete: deriving("delete"),
     select(...args: (string | string[])[]) {
-      const isAliased = typeof args[0] === "function" || hasAlias(meta, args);
+      const isAliased = typeof args[0] === "function" || hasAlias(db, builder, args);
       return isAliased ? plain("addSelect", ...args) : this.addSelect(args.flat());
     },
     groupBy(...terms: string[]) {
@@ -110,20 +117,30 @@ function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database, meta: Me
     take: (count: number) => plain("limit", count),
     skip: (count: number) => plain("offset", count),
   };
-  return Object.assign(builder, common, builder instanceof SelectQueryBuilder ? ofSelect : {});
+  const ofUpdate: Record<string, Habit> = {
+    set: (values: ObjectLiteral) => plain("set", { ...builder.expressionMap.valuesSet, ...values }),
+  };
+  return Object.assign(builder, common, builder instanceof SelectQueryBuilder ? ofSelect : ofUpdate);
 }
 
 /** Tells TypeORM's `select("sum(qty)", "total")` from Frappe's `select("name", "qty")`. */
-function hasAlias(meta: Meta, args: readonly unknown[]): boolean {
+function hasAlias(db: Database, builder: QueryBuilder<ObjectLiteral>, args: readonly unknown[]): boolean {
   const [first, second] = args;
   if (args.length !== 2 || typeof first !== "string" || typeof second !== "string") return false;
-  return /^\w+$/.test(second) && !(/^\w+$/.test(first) && meta.findColumn(second));
+  const isField = builder.expressionMap.aliases.some(({ tablePath }) =>
+    db.host.catalog.find(tablePath?.slice("tab".length))?.findColumn(second),
+  );
+  return /^\w+$/.test(second) && !(/^\w+$/.test(first) && isField);
 }
 
 /** A condition in parentheses, with its parameters renamed where an earlier condition has other values under those names. */
 function enclose(builder: QueryBuilder<ObjectLiteral>, condition: unknown, given: ObjectLiteral = {}): unknown[] {
   if (typeof condition === "function") {
     return enclose(builder, (condition as (builder: unknown) => string)(builder), given);
+  }
+  if (!isPlain(given) || !condition || (typeof condition !== "string" && typeof condition !== "object")) {
+    const example = '.where("status = :status", { status })';
+    throw new DataError(`${show(condition)} with ${show(given)} is no condition. Write SQL and its values: ${example}.`);
   }
   if (typeof condition !== "string") return [condition, given];
   const taken = builder.getParameters();
