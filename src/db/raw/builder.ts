@@ -39,7 +39,10 @@ export function queryBuilder(db: Database, meta: Meta, alias = meta.table): Buil
 
 /** `frappe.qb.from_`. */
 export function from(db: Database, doctype: string, alias?: string): DocTypeQuery {
-  return withHabits(queryBuilder(db, db.host.catalog.get(doctype), alias), db) as DocTypeQuery;
+  const builder = queryBuilder(db, db.host.catalog.get(doctype), alias);
+  // TypeORM would put "tabSales Order." before the keys of a condition that is an object, without quotes.
+  if (/\W/.test(builder.alias)) builder.expressionMap.aliasNamePrefixingEnabled = false;
+  return withHabits(builder, db) as DocTypeQuery;
 }
 
 function tableOf(meta: Meta): string {
@@ -71,7 +74,9 @@ function withHabits(builder: QueryBuilder<ObjectLiteral>, db: Database): unknown
       const { expressionMap } = builder;
       // Or the new condition would bind only to the last alternative.
       if (expressionMap.wheres.some(({ type }) => type === "or"))
-        expressionMap.wheres = [{ type: "simple", condition: { operator: "brackets", condition: expressionMap.wheres } }];
+        expressionMap.wheres = [
+          { type: "simple", condition: { operator: "brackets", condition: expressionMap.wheres } },
+        ];
       return adding("andWhere")(condition, values);
     },
     andWhere: adding("andWhere"),
@@ -140,7 +145,9 @@ function enclose(builder: QueryBuilder<ObjectLiteral>, condition: unknown, given
   }
   if (!isPlain(given) || !condition || (typeof condition !== "string" && typeof condition !== "object")) {
     const example = '.where("status = :status", { status })';
-    throw new DataError(`${show(condition)} with ${show(given)} is no condition. Write SQL and its values: ${example}.`);
+    throw new DataError(
+      `${show(condition)} with ${show(given)} is no condition. Write SQL and its values: ${example}.`,
+    );
   }
   if (typeof condition !== "string") return [condition, given];
   const taken = builder.getParameters();

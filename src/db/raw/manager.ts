@@ -7,8 +7,6 @@ import type { Scope } from "../transaction/scope.js";
 import type { Transaction } from "../transaction/transaction.js";
 import { ambientRunner } from "./runner.js";
 
-export { queryBuilder } from "./builder.js";
-
 /** Methods for which TypeORM would start a transaction. */
 const PERSISTS = ["save", "remove", "softRemove", "recover"] as const;
 /** Methods of one statement, which await something before it. */

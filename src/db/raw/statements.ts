@@ -1,6 +1,6 @@
 import { DatabaseError, DataError, TransactionError } from "../../errors.js";
 import type { Value } from "../../meta/field-types.js";
-import { checkOptions } from "../../utils/options.js";
+import { checkOptions, type Switch } from "../../utils/options.js";
 import { show } from "../../utils/text.js";
 import type { Awaitable, Connection, Grid, Row } from "../connection/driver.js";
 import type { Database } from "../database.js";
@@ -10,15 +10,15 @@ import { bindValues } from "./placeholders.js";
 /** The shape of a query's rows. */
 export interface SqlOptions {
   /** Each row as an object. */
-  as_dict?: boolean | 0 | 1;
+  as_dict?: Switch;
   /** Each row as a list. */
-  as_list?: boolean | 0 | 1;
+  as_list?: Switch;
   /** The first column of each row. */
-  pluck?: boolean | 0 | 1 | string;
+  pluck?: Switch | string;
   /** Values to add to each row that is an object. */
   update?: Record<string, unknown>;
   /** Prints the statement. */
-  debug?: boolean | 0 | 1;
+  debug?: Switch;
 }
 
 /** Runs one statement's work on the caller's connection. */
