@@ -1,7 +1,12 @@
 import "../mount.js";
 import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
+import { isApp } from "../app/discover.js";
 import { loadApp, type LoadedApp } from "../app/load.js";
+import { addMissing } from "../app/migrate.js";
+import { ConfigurationError } from "../errors.js";
 import { loadSiteApp, open_site, type Site, type SiteOptions } from "../site/site.js";
 import { messageOf } from "../utils/text.js";
 import { rootOf } from "./kit/files.js";
@@ -43,6 +48,15 @@ export function wholeNumber(least: number, most = Infinity): (text: string) => n
   };
 }
 
+function noApp(root: string): string {
+  return `${root} holds no app: no DocTypes, hooks.ts or ormconfig.ts. Name the app's folder with --root, or start one with \`frappino init\`.`;
+}
+
+/** Refuses a folder that holds no app, as when a command is run from the wrong one. */
+export function requireApp(root: string): void {
+  if (!isApp(root)) throw new ConfigurationError(noApp(root));
+}
+
 function siteOptions({ root, db, site }: SiteFlags): SiteOptions {
   return { root, db, site };
 }
@@ -66,9 +80,13 @@ export async function withSite<T>(
   fn: (site: Site) => Promise<T>,
   { load, ...options }: RunOptions = {},
 ): Promise<T> {
+  const root = rootOf(flags);
+  const hasDatabase = flags.db || flags.site || process.env.FRAPPINO_DB || existsSync(join(root, "frappino.sqlite"));
+  if (!hasDatabase) requireApp(root);
   const site = await open_site({ ...siteOptions(flags), ...options });
   try {
-    printWarnings(site.warnings);
+    // A Frappe site needs no app.
+    printWarnings(site.runtime.foreign || isApp(root) ? site.warnings : [noApp(root), ...site.warnings]);
     if (IS_WATCHED) {
       await site.run(() => load?.(site));
       await takeOver(flags);
@@ -92,10 +110,11 @@ async function takeOver(flags: SiteFlags): Promise<void> {
   process.off("disconnect", giveUp);
 }
 
-/** Migrates if the tables are behind the DocTypes. A site that is up to date is spared the search for missing keys. */
+/** Adds the tables and columns that are missing. Any other change waits for `frappino migrate`. */
 export async function migrateIfBehind(site: Site): Promise<void> {
-  const { changes } = await site.migrate({ dry_run: true });
-  if (changes.length > 0) await site.migrate();
+  const { changes, warnings, isNew } = await addMissing(site.runtime);
+  if (!isNew) for (const { description } of changes) warn(description);
+  printWarnings(warnings);
 }
 
 /** Gathers the values of an option that is given several times. */

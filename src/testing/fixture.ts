@@ -1,5 +1,6 @@
 import { frappe } from "../api/frappe.js";
 import { resetLocals } from "../api/locals.js";
+import { migrateTables, seed } from "../app/migrate.js";
 import { ADMINISTRATOR, setOutside, within } from "../context.js";
 import type { DocOf, ValuesOf } from "../document/doctype-types.js";
 import type { Document } from "../document/document.js";
@@ -21,6 +22,8 @@ export interface TestSiteOptions extends Omit<SiteOptions, "db" | "site"> {
   db?: string | false;
   /** The time at which each test starts frozen. */
   now?: string | Date;
+  /** Whether each test starts as a new site does: with the records of `after_install` and of `fixtures/`. */
+  fixtures?: boolean;
 }
 
 /** A suite's site. What its methods change lasts for one test. */
@@ -42,7 +45,7 @@ export interface TestSite {
 }
 
 // Not `site`: a test empties its tables, and must never reach those of a Frappe site.
-const OPTIONS = [...SITE_OPTIONS, "now"].filter((option) => option !== "site");
+const OPTIONS = [...SITE_OPTIONS, "now", "fixtures"].filter((option) => option !== "site");
 
 /**
  * Gives a suite of mocha, vitest or node:test a migrated site.
@@ -54,7 +57,7 @@ const OPTIONS = [...SITE_OPTIONS, "now"].filter((option) => option !== "site");
  */
 export function use_site(options: TestSiteOptions = {}): TestSite {
   checkOptions("use_site", options, OPTIONS, ConfigurationError);
-  const { now, db = process.env.FRAPPINO_TEST_MYSQL || "sqlite::memory:", ...rest } = options;
+  const { now, fixtures, db = process.env.FRAPPINO_TEST_MYSQL || "sqlite::memory:", ...rest } = options;
   const failures: Error[] = [];
   const removers: (() => void)[] = [];
   let site: Site | undefined;
@@ -108,7 +111,7 @@ export function use_site(options: TestSiteOptions = {}): TestSite {
       runtime.jobs.onFailure = (name, cause) =>
         failures.push(new FrappeError(`The job ${name} failed: ${messageOf(cause)}`, { cause }));
       setOutside({ runtime });
-      if (scratch) await site.migrate();
+      if (scratch) await migrateTables(runtime);
     },
     async beforeEach() {
       const { runtime } = fixture.site;
@@ -117,6 +120,7 @@ export function use_site(options: TestSiteOptions = {}): TestSite {
       resetSerials(runtime);
       runtime.clock.freeze(now);
       if (scratch) await emptyTables(runtime.db);
+      if (fixtures) await seed(runtime);
     },
     async afterEach() {
       if (!site) return;

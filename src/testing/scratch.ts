@@ -7,7 +7,7 @@ import { cstr, messageOf } from "../utils/text.js";
 import type { Database } from "../db/database.js";
 import type { Driver } from "../db/connection/driver.js";
 import { connect } from "../db/connection/options.js";
-import { FORMAT_TABLE } from "../db/schema/tables.js";
+import { OWN_RECORDS } from "../db/schema/tables.js";
 import { SQLITE } from "../db/connection/sqlite.js";
 
 // Databases for tests. None of them is ever one that the caller named, so no stored data can be lost.
@@ -42,9 +42,9 @@ export async function createScratch(url: string): Promise<Scratch> {
   return { url: at(name), drop: () => run(`DROP DATABASE ${name}`) };
 }
 
-/** Deletes every row, but for the storage format's. */
+/** Deletes every row, but for the records of the schema. */
 export async function emptyTables(db: Database): Promise<void> {
-  const tables = [...(await db.dialect.schema.describe(db)).keys()].filter((table) => table !== FORMAT_TABLE);
+  const tables = [...(await db.dialect.schema.describe(db)).keys()].filter((table) => !OWN_RECORDS.includes(table));
   await db.transaction(async () => {
     for (const sql of tables.flatMap(db.dialect.schema.emptyTable)) await db.queryOnce(sql);
     db.wrote("*");

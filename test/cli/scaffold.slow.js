@@ -3,10 +3,13 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { ESLint } from "eslint";
 import ts from "typescript-eslint";
-import { FIELD_TYPES } from "../../dist/meta/field-types.js";
-import { cli, tempProject, tsc } from "../support/processes.js";
+import { CLI, cli, node, tempProject, tsc } from "../support/processes.js";
 import { onEachDatabase } from "../support/site.js";
 
+const FIELD_TYPES = `Data, Select, Link, Dynamic Link, Read Only, Autocomplete, Color, Icon, Phone, Small Text, Text,
+  Password, Attach, Attach Image, Long Text, Text Editor, Code, HTML Editor, Markdown Editor, Signature, Barcode,
+  Geolocation, JSON, Int, Long Int, Check, Float, Currency, Percent, Duration, Rating, Date, Datetime, Time, Table,
+  Table MultiSelect, Section Break, Column Break, Tab Break, HTML, Heading, Button, Image, Fold`.split(/,\s+/);
 const OPTIONS = {
   Select: ":A,B",
   Link: ":User",
@@ -14,7 +17,7 @@ const OPTIONS = {
   Table: ":Loan Item",
   "Table MultiSelect": ":Loan Item",
 };
-const everyType = Object.keys(FIELD_TYPES).flatMap((type) => [
+const everyType = FIELD_TYPES.flatMap((type) => [
   "--field",
   `a_${type.replace(" ", "_").toLowerCase()}:${type}${OPTIONS[type] ?? ""}`,
 ]);
@@ -76,6 +79,10 @@ describe("frappino init and new-doctype", () => {
     ).to.deep.equal([]);
   });
 
+  it("writes an app that passes check", async () => {
+    expect(await run("check")).to.include({ stdout: "No problems found.\n", code: 0 });
+  });
+
   onEachDatabase("the tests that it writes", (database) => {
     it("pass, away from the app's own database", async () => {
       const { code, stdout, stderr } = await run("run-tests", "--db", database.kind);
@@ -100,6 +107,10 @@ describe("frappino init and new-doctype", () => {
       [["../Book"], "no DocType name"],
       [["Book", "--child", "--single"], "Choose one"],
       [["Book", "--field", "pages:Intt"], 'Did you mean "Int"'],
+      [["Book", "--field", "title:Data:required"], 'Did you mean "reqd"'],
+      [["Book", "--field", "title:Data:reqd,unique"], "Each flag follows a colon"],
+      [["Book", "--field", "shelf:Link:Shelf:uniqe"], 'Did you mean "unique"'],
+      [["Book", "--field", "shelf:Link:reqd"], "needs its options"],
       [["Book", "--field", "name:Data"], "already"],
       [["Book", "--autoname", "field:isbn"], "names no field"],
       [["Book", "--autoname", "B-###"], "InvalidNamingSeriesError"],
@@ -112,7 +123,29 @@ describe("frappino init and new-doctype", () => {
   });
 });
 
+describe("new-doctype with flags on its fields", () => {
+  it("sets them, and writes tests that make what is required", async () => {
+    const cwd = tempProject();
+    const fields = ["title:Data:reqd:unique", "at:Select:9:00,9:30:reqd", "by:Link:User:reqd", "rows:Table:Row:reqd"];
+    await cli(["init"], { cwd });
+    await cli(["new-doctype", "Row", "--child", "--yes"], { cwd });
+    await cli(["new-doctype", "Visit", ...fields.flatMap((field) => ["--field", field]), "--yes"], { cwd });
+    const [, title, at, by] = JSON.parse(readFileSync(join(cwd, "doctypes/visit/visit.json"))).fields;
+    expect(title).to.deep.equal({ fieldname: "title", fieldtype: "Data", label: "Title", reqd: 1, unique: 1 });
+    expect([at.options, at.reqd, by.options, by.reqd]).to.deep.equal(["9:00\n9:30", 1, "User", 1]);
+    expect((await cli(["run-tests", "--", "--parallel", "--jobs", "2"], { cwd })).stdout).to.include(" 3 passing");
+    expect(await tsc(cwd)).to.include({ stdout: "", code: 0 });
+  });
+});
+
 describe("--help", () => {
+  it("loads nothing of the framework", async () => {
+    const hook = 'export function load(url, context, next) { process._rawDebug(url); return next(url, context); }';
+    const preload = `import { register } from "node:module"; register(${JSON.stringify(`data:text/javascript,${hook}`)});`;
+    const { stderr } = await node(["--import", `data:text/javascript,${preload}`, CLI, "--help"]);
+    expect(stderr.match(/(?<=\/dist\/).*/g)).to.have.members(["cli/main.js", "cli/commands.js", "cli/trace.js"]);
+  });
+
   it("shows an example for every command", async () => {
     const commands = (await cli(["--help"])).stdout.match(/(?<=^ {2})[a-z][a-z-]+(?= \[options\])/gm);
     expect(commands).to.have.length.of.at.least(13);

@@ -7,9 +7,9 @@ import { ROOT } from "./needs.js";
 export const CLI = join(ROOT, "bin", "frappino.js");
 
 /** Runs node to its end, and gives `{ code, stdout, stderr }`. */
-export function node(args, { cwd = ROOT, env } = {}) {
+export function node(args, { cwd = ROOT, env, input } = {}) {
   return new Promise((resolve) => {
-    execFile(
+    const child = execFile(
       process.execPath,
       args,
       { cwd, env: { ...process.env, ...env }, timeout: 55_000 },
@@ -17,6 +17,7 @@ export function node(args, { cwd = ROOT, env } = {}) {
         resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr });
       },
     );
+    if (input !== undefined) child.stdin.end(input);
   });
 }
 
@@ -47,7 +48,7 @@ export function tempApp(files = {}, links = {}) {
 
 /** As `tempApp`, with the checkout's development tools installed too. */
 export function tempProject(files) {
-  const tools = ["@types", "chai", "mocha", "tsx", "typescript"];
+  const tools = ["@types", "chai", "mocha", "tsx", "typescript", "vitest"];
   return tempApp(
     files,
     Object.fromEntries(tools.map((tool) => [`node_modules/${tool}`, join(ROOT, "node_modules", tool)])),

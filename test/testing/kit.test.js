@@ -9,7 +9,7 @@ import {
   open_site,
   PermissionError,
 } from "frappino";
-import { trace, use_site } from "frappino/testing";
+import { make, rejects, trace, use_site } from "frappino/testing";
 import { ROOT } from "../support/needs.js";
 import { tempApp } from "../support/processes.js";
 import { doctype, insert, names, onEachDatabase } from "../support/site.js";
@@ -36,10 +36,59 @@ onEachDatabase("use_site", (database) => {
       });
     }
 
+    it("fails finish_jobs, once, for the jobs that threw", async () => {
+      for (const text of ["No paper.", "No ink."]) await frappe.enqueue(() => frappe.throw(text));
+      await expect(site.finish_jobs()).to.be.rejectedWith(/No paper.\n.*No ink/);
+      await site.finish_jobs();
+    });
+
+    it("runs one transaction twice after deadlock_once", async () => {
+      const [seen, committed] = [[], []];
+      site.on("Customer", "on_change", ({ name }) => {
+        seen.push(name);
+        frappe.db.after_commit(() => committed.push(name));
+      });
+      site.deadlock_once();
+      await customer("Spar");
+      await customer("Spade");
+      expect(seen).to.deep.equal(["SPACO001", "SPACO001", "SPACO002"]);
+      expect(committed).to.deep.equal(["SPACO001", "SPACO002"]);
+    });
+
     it("refuses a handler that would never run", () => {
       expect(() => site.on("Customer", "validat", () => {})).to.throw('Did you mean "validate"');
       expect(() => site.on("Custmer", "validate", () => {})).to.throw('Did you mean "Customer"');
     });
+  });
+
+  for (const fixtures of [true, false]) {
+    describe(`with fixtures: ${fixtures}`, () => {
+      const root = tempApp({ "fixtures/unit.json": [{ doctype: "Unit", name: "Box" }] });
+      use_site({ root, db: database.kind, doctypes: [doctype("Unit", {}, { autoname: "prompt" })], fixtures });
+
+      for (const turn of ["first", "second"]) {
+        it(`starts the ${turn} test ${fixtures ? "with" : "without"} them`, async () => {
+          expect(await names("Unit")).to.deep.equal(fixtures ? ["Box"] : []);
+          await frappe.db.delete("Unit");
+        });
+      }
+    });
+  }
+
+  describe("change_settings", () => {
+    const fields = { title: ["Data", { reqd: 1 }], days: ["Int", { default: "14" }] };
+    const doctypes = [doctype("Settings", fields, { issingle: 1 })];
+    const site = use_site({ root: tempApp(), db: database.kind, doctypes });
+
+    for (const turn of ["first", "second"]) {
+      it(`changes a Single for the ${turn} test alone`, async () => {
+        expect((await frappe.get_cached_doc("Settings")).days).to.equal(14);
+        site.set_user("Guest");
+        await site.change_settings("Settings", { days: 3 });
+        expect((await frappe.get_cached_doc("Settings")).days).to.equal(3);
+        await expect(site.change_settings("Settings", { dys: 3 })).to.be.rejectedWith('Did you mean "days"');
+      });
+    }
   });
 
   describe("given the URL of a database that holds data", () => {
@@ -121,6 +170,30 @@ describe("the assertions on a trace", () => {
     expect(run).to.not.have.fired(untilValidate);
   });
 
+  it("say whether one hook fired, and take a negated list to mean none of them", async () => {
+    const order = await make("Sales Order");
+    const run = await trace(() => order.submit());
+    expect(run).to.have.fired("on_submit").and.fired("Sales Order.validate").and.not.fired("Customer.validate");
+    expect(run).to.not.have.fired(["on_cancel", "on_trash"]);
+    for (const [check, claim] of [
+      [() => expect(run).to.have.fired("on_cancel"), "to have fired on_cancel"],
+      [() => expect(run).to.not.have.fired("on_submit"), "not to have fired on_submit"],
+      [() => expect(run).to.not.have.fired(["on_submit"]), "not to have fired on_submit"],
+      [() => expect(run).to.not.have.fired(["on_cancel", "validate"]), "not to have fired validate"],
+    ])
+      expect(check).to.throw(AssertionError, claim);
+  });
+
+  it("refuse what cannot fail", async () => {
+    const { not } = expect(await trace(customer)).to;
+    expect(() => not.have.fired("on_sumbit")).to.throw('Did you mean "on_submit"');
+    expect(() => not.have.fired(["save"])).to.throw('no hook "save"');
+    expect(() => not.have.fired("Custmer.on_submit")).to.throw('Did you mean "Customer"');
+    expect(() => not.have.fired([], { doctype: "Custmer" })).to.throw('Did you mean "Customer"');
+    expect(() => not.have.fired("on_submit", { doctyp: "Customer" })).to.throw('Did you mean "doctype"');
+    expect(() => not.have.at_most_statements()).to.throw("whole number");
+  });
+
   it("fail with the timeline", async () => {
     await customer("Globex");
     const run = await trace(customer);
@@ -133,6 +206,22 @@ describe("the assertions on a trace", () => {
       expect(check).to.throw(AssertionError, new RegExp(`${claim}.*BEGIN.*CustomCustomer.autoname.*COMMIT`, "s"));
     }
     expect(() => expect(trace(() => {})).to.have.committed()).to.throw("await trace(fn)");
+  });
+});
+
+describe("rejects", () => {
+  const refuse = () => Promise.reject(new MandatoryError("It needs a title."));
+
+  it("gives the error of a promise or a function", async () => {
+    expect((await rejects(refuse(), MandatoryError, "title")).message).to.equal("It needs a title.");
+    expect(await rejects(() => JSON.parse("{"), SyntaxError, /JSON/)).to.be.instanceOf(SyntaxError);
+  });
+
+  it("fails for no error, another class or another message, and needs a class", async () => {
+    await expect(rejects(Promise.resolve(), MandatoryError)).to.be.rejectedWith("nothing was thrown");
+    await expect(rejects(refuse, PermissionError)).to.be.rejectedWith("but got MandatoryError: It needs");
+    await expect(rejects(refuse, MandatoryError, "date")).to.be.rejectedWith('Expected MandatoryError with "date"');
+    await expect(rejects(refuse())).to.be.rejectedWith("the class of the error");
   });
 });
 

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { LoadedApp } from "../../app/load.js";
-import { command, readApp, type SiteFlags } from "../command.js";
+import { command, readApp, requireApp, type SiteFlags } from "../command.js";
 import { installCommand } from "../kit/starter.js";
 import { staleLine, TYPES_FILE } from "../kit/types.js";
 import { print } from "../output.js";
@@ -13,6 +13,7 @@ export const checkCommand = command(
   "check",
 ).action(async (flags: SiteFlags) => {
   const app = await readApp(flags);
+  if (!app.catalog.all.some((meta) => meta.is_foreign)) requireApp(app.root);
   const line = staleLine(app);
   const problems = [
     ...app.warnings.map((warning) => placeWarning(app, warning)),
