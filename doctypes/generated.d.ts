@@ -57,52 +57,58 @@ declare module "frappino" {
 }
 
 // prettier-ignore
-interface _company extends frappino.Document, Omit<frappino.DocTypeFields["Company"], "name"> {
+interface _company extends frappino.Document, Omit<frappino.DocTypeFields["Company"], "name">, frappino.DocumentHelpers {
   readonly doctype: "Company";
   db_set<Field extends keyof frappino.ValuesOf<"Company">>(fieldname: Field, value: frappino.ValuesOf<"Company">[Field], options?: frappino.SetValueOptions): Promise<this>;
   db_set(values: frappino.ValuesOf<"Company">, options?: frappino.SetValueOptions): Promise<this>;
+  has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Company">): boolean;
 }
 
 // prettier-ignore
 declare module "./customer/customer.js" {
-  interface Customer extends Omit<frappino.DocTypeFields["Customer"], "name"> {
+  interface Customer extends Omit<frappino.DocTypeFields["Customer"], "name">, frappino.DocumentHelpers {
     readonly doctype: "Customer";
     db_set<Field extends keyof frappino.ValuesOf<"Customer">>(fieldname: Field, value: frappino.ValuesOf<"Customer">[Field], options?: frappino.SetValueOptions): Promise<this>;
     db_set(values: frappino.ValuesOf<"Customer">, options?: frappino.SetValueOptions): Promise<this>;
+    has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Customer">): boolean;
   }
 }
 
 // prettier-ignore
-interface _item extends frappino.Document, Omit<frappino.DocTypeFields["Item"], "name"> {
+interface _item extends frappino.Document, Omit<frappino.DocTypeFields["Item"], "name">, frappino.DocumentHelpers {
   readonly doctype: "Item";
   db_set<Field extends keyof frappino.ValuesOf<"Item">>(fieldname: Field, value: frappino.ValuesOf<"Item">[Field], options?: frappino.SetValueOptions): Promise<this>;
   db_set(values: frappino.ValuesOf<"Item">, options?: frappino.SetValueOptions): Promise<this>;
+  has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Item">): boolean;
 }
 
 // prettier-ignore
 declare module "./sales_order/sales_order.js" {
-  interface SalesOrder extends Omit<frappino.DocTypeFields["Sales Order"], "name"> {
+  interface SalesOrder extends Omit<frappino.DocTypeFields["Sales Order"], "name">, frappino.DocumentHelpers {
     readonly doctype: "Sales Order";
     db_set<Field extends keyof frappino.ValuesOf<"Sales Order">>(fieldname: Field, value: frappino.ValuesOf<"Sales Order">[Field], options?: frappino.SetValueOptions): Promise<this>;
     db_set(values: frappino.ValuesOf<"Sales Order">, options?: frappino.SetValueOptions): Promise<this>;
+    has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Sales Order">): boolean;
     append<Table extends keyof { items: "Sales Order Item" }>(fieldname: Table, values?: frappino.ValuesOf<{ items: "Sales Order Item" }[Table]>): frappino.DocOf<{ items: "Sales Order Item" }[Table]>;
   }
 }
 
 // prettier-ignore
 declare module "./sales_order_item/sales_order_item.js" {
-  interface SalesOrderItem extends Omit<frappino.DocTypeFields["Sales Order Item"], "name"> {
+  interface SalesOrderItem extends Omit<frappino.DocTypeFields["Sales Order Item"], "name">, frappino.DocumentHelpers {
     readonly doctype: "Sales Order Item";
     db_set<Field extends keyof frappino.ValuesOf<"Sales Order Item">>(fieldname: Field, value: frappino.ValuesOf<"Sales Order Item">[Field], options?: frappino.SetValueOptions): Promise<this>;
     db_set(values: frappino.ValuesOf<"Sales Order Item">, options?: frappino.SetValueOptions): Promise<this>;
+    has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Sales Order Item">): boolean;
   }
 }
 
 // prettier-ignore
 declare module "./supplier/supplier.js" {
-  interface Supplier extends Omit<frappino.DocTypeFields["Supplier"], "name"> {
+  interface Supplier extends Omit<frappino.DocTypeFields["Supplier"], "name">, frappino.DocumentHelpers {
     readonly doctype: "Supplier";
     db_set<Field extends keyof frappino.ValuesOf<"Supplier">>(fieldname: Field, value: frappino.ValuesOf<"Supplier">[Field], options?: frappino.SetValueOptions): Promise<this>;
     db_set(values: frappino.ValuesOf<"Supplier">, options?: frappino.SetValueOptions): Promise<this>;
+    has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<"Supplier">): boolean;
   }
 }

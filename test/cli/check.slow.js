@@ -73,7 +73,9 @@ describe("frappino check", () => {
         }`,
     });
     await cli(["types"], { cwd });
-    expect((await cli(["check"], { cwd })).stdout).to.match(/^doctypes\/loan\/loan.js:4:.*misused-promises\)\n\n1 problem/);
+    expect((await cli(["check"], { cwd })).stdout).to.match(
+      /^doctypes\/loan\/loan.js:4:.*misused-promises\)\n\n1 problem/,
+    );
   });
 });
 

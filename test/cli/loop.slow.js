@@ -6,7 +6,11 @@ import { start } from "../support/server.js";
 import { doctype } from "../support/site.js";
 
 const APP = {
-  "doctypes/note/note.json": doctype("Note", { title: "Data", about: ["Link", { options: "Absent" }] }, { autoname: "N-.#" }),
+  "doctypes/note/note.json": doctype(
+    "Note",
+    { title: "Data", about: ["Link", { options: "Absent" }] },
+    { autoname: "N-.#" },
+  ),
   "doctypes/note/note.ts": `import { Document, frappe } from "frappino";
     export class Note extends Document {
       override async validate() {
@@ -20,11 +24,14 @@ const WARNING = /^Warning: .*"Absent".*\n/;
 
 describe("what a command says of an app", () => {
   const cwd = tempApp(APP);
-  const failure = async (title) => (await cli(["insert", "Note", `title=${title}`], { cwd })).stderr.replace(WARNING, "");
+  const failure = async (title) =>
+    (await cli(["insert", "Note", `title=${title}`], { cwd })).stderr.replace(WARNING, "");
 
   it("places a bug in a hook, and not a refusal", async () => {
     expect(await failure("bug")).to.match(/^TypeError: .*\n {4}at Note.validate \(doctypes\/note\/note.ts:4:\d+\)\n$/);
-    expect(await failure("query")).to.match(/^DataError: .*\n {4}at Note.validate \(doctypes\/note\/note.ts:5:\d+\)\n$/);
+    expect(await failure("query")).to.match(
+      /^DataError: .*\n {4}at Note.validate \(doctypes\/note\/note.ts:5:\d+\)\n$/,
+    );
     expect(await failure("refusal")).to.equal("ValidationError: Not that.\n");
   });
 

@@ -140,7 +140,7 @@ describe("new-doctype with flags on its fields", () => {
 
 describe("--help", () => {
   it("loads nothing of the framework", async () => {
-    const hook = 'export function load(url, context, next) { process._rawDebug(url); return next(url, context); }';
+    const hook = "export function load(url, context, next) { process._rawDebug(url); return next(url, context); }";
     const preload = `import { register } from "node:module"; register(${JSON.stringify(`data:text/javascript,${hook}`)});`;
     const { stderr } = await node(["--import", `data:text/javascript,${preload}`, CLI, "--help"]);
     expect(stderr.match(/(?<=\/dist\/).*/g)).to.have.members(["cli/main.js", "cli/commands.js", "cli/trace.js"]);

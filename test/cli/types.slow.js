@@ -11,6 +11,10 @@ const CONTROLLER = `
       const status: "Open" | "Closed" = this.status;
       this.fee = this.append("items", { copies: 2 }).copies + this.items[0]!.copies + status.length;
       void this.db_set("status", "Closed");
+      this.paid = this.fee > 0;
+      this.ignore_linked_doctypes = ["Loan"];
+      this.fee = this.paid + this.rename + (this.precision("fee") ?? 0) + this.get_title(2);
+      for (const fieldname of ["fee", "paid"]) this.has_value_changed(fieldname);
       // @ts-expect-error a misspelt field
       this.feee = 1;
       // @ts-expect-error a misspelt option
@@ -22,6 +26,7 @@ const CONTROLLER = `
       // @ts-expect-error a misspelt option
       void this.db_set("status", "Opn");
     }
+    get_title(times: number) { return times; }
     isOpen() { return this.status === "Open"; }
   }`;
 
@@ -76,6 +81,8 @@ describe("frappino types", () => {
     status: ["Select", { options: "Open\nClosed" }],
     fee: "Currency",
     submit: "Check",
+    paid: "Check",
+    rename: "Int",
     "2nd": "Data",
     items: ["Table", { options: "Loan Item" }],
   };

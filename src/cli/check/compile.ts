@@ -10,6 +10,8 @@ import type { Problem } from "./problem.js";
 /** The complaint that tsconfig.json includes no file, as in an app written in JavaScript. */
 const NO_INPUTS = 18003;
 const NO_OVERLOAD = 2769;
+/** A DocType's values, which the compiler writes out in full. */
+const SPELT_OUT_TYPE = /(?<=does not exist) in type '.{80,}'(?=\.( |$))/m;
 /** The complaints about a key or name that is not known. */
 const UNKNOWN_NAME = [2353, 2561, 2820];
 
@@ -40,7 +42,7 @@ export function compile(app: LoadedApp): { program: ts.Program; problems: Proble
   const settings = [...(error ? [error] : []), ...parsed.errors].filter(({ code }) => code !== NO_INPUTS);
   const problems = [...settings, ...ts.getPreEmitDiagnostics(program)].map(({ file, start = 0, code, messageText }) => {
     const { line = 0, character = 0 } = file?.getLineAndCharacterOfPosition(start) ?? {};
-    const message = `${textOf(messageText, code)} (TS${code})`;
+    const message = `${textOf(messageText, code).replace(SPELT_OUT_TYPE, " here")} (TS${code})`;
     return { file: file?.fileName ?? path, line: line + 1, column: character + 1, message };
   });
   return { program, problems };

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { relative, sep } from "node:path";
+import { helpers } from "../../document/helpers/helpers.js";
 import { membersOf } from "../../document/state/state.js";
 import type { DocField } from "../../meta/definition.js";
 import { FIELD_TYPES, type Kind } from "../../meta/field-types.js";
@@ -19,6 +20,8 @@ const FLAVOURS: Partial<Record<Kind, string>> = {
 };
 
 const quoted = (text: string): string => JSON.stringify(text);
+const without = (type: string, keys: readonly string[]): string =>
+  keys.length > 0 ? `Omit<${type}, ${keys.map(quoted).join(" | ")}>` : type;
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 const block = (head: string, lines: readonly string[], end = ""): string[] => [
   `${head} {`,
@@ -32,6 +35,8 @@ interface Subject {
   readonly controller?: { readonly path: string; readonly name: string };
   /** The fields that a method of the document hides. */
   readonly hidden: readonly string[];
+  /** The methods of `DocumentHelpers` that yield to a field, or to a member of the controller. */
+  readonly yielded: readonly string[];
 }
 
 /** The text of a declaration file in `folder`. It types the controllers from outside, so that none is edited. */
@@ -41,8 +46,10 @@ export function declarations({ found, catalog, hooks }: LoadedApp, folder: strin
     .filter((meta) => meta.is_foreign || scripts.has(meta.name.toLowerCase()))
     .map((meta): Subject => {
       const members = membersOf(hooks.classOf(meta));
+      const yielded = Object.keys(helpers).filter((name) => meta.has_field(name) || members.has(name));
       const hidden = meta.fields.map((field) => field.fieldname).filter((name) => members.has(name));
-      return { meta, hidden, controller: findController(folder, meta.name, scripts.get(meta.name.toLowerCase())) };
+      const controller = findController(folder, meta.name, scripts.get(meta.name.toLowerCase()));
+      return { meta, controller, hidden, yielded };
     })
     .sort((a, b) => (a.meta.name < b.meta.name ? -1 : 1));
   if (subjects.length === 0) return NO_DECLARATIONS;
@@ -69,7 +76,7 @@ function typeOf({ meta, controller }: Subject): string {
 
 /** The statements that give a DocType's documents their fields. */
 function documentType(subject: Subject): string[][] {
-  const { meta, controller, hidden } = subject;
+  const { meta, controller, hidden, yielded } = subject;
   // A Check reads 0 or 1, and takes true and false too. Omit<> would lose that difference.
   const checks = meta.ownColumns
     .filter(({ name, field }) => field.fieldtype === "Check" && !hidden.includes(name))
@@ -80,7 +87,8 @@ function documentType(subject: Subject): string[][] {
     `set ${asKey(name)}(value: 0 | 1 | boolean);`,
   ]);
   const bases = [
-    `Omit<frappino.DocTypeFields[${quoted(meta.name)}], ${["name", ...hidden, ...checks].map(quoted).join(" | ")}>`,
+    without(`frappino.DocTypeFields[${quoted(meta.name)}]`, ["name", ...hidden, ...checks]),
+    without("frappino.DocumentHelpers", yielded),
     ...(checks.length > 0 ? [checksType] : []),
   ].join(", ");
   return [
@@ -90,7 +98,10 @@ function documentType(subject: Subject): string[][] {
           `declare module ${controller.path}`,
           block(`interface ${controller.name} extends ${bases}`, memberLines(meta)),
         )
-      : block(`interface ${typeOf(subject)} extends frappino.Document, ${bases}`, memberLines(meta)),
+      : block(
+          `interface ${typeOf(subject)} extends frappino.${meta.is_tree ? "NestedSet" : "Document"}, ${bases}`,
+          memberLines(meta),
+        ),
   ];
 }
 
@@ -137,6 +148,7 @@ function memberLines(meta: Meta): string[] {
     `readonly doctype: ${quoted(meta.name)};`,
     `db_set<Field extends keyof ${values}>(fieldname: Field, value: ${values}[Field], ${options}): Promise<this>;`,
     `db_set(values: ${values}, ${options}): Promise<this>;`,
+    `has_value_changed<Field extends string>(fieldname: string extends Field ? Field : frappino.FieldName<${quoted(meta.name)}>): boolean;`,
     // One signature for all tables, so that an error names the field and not each overload.
     ...(meta.tables.length > 0
       ? [
