@@ -18,6 +18,11 @@ export const CUSTOMIZING = new Map<string, readonly [Kind, target: string]>([
   ["Custom DocPerm", ["custom_perms", "parent"]],
 ]);
 
+/** Whether a file of fixtures is named after one of those, perhaps behind a number. Only such are read at open. */
+export function isCustomizing(file: string): boolean {
+  return [...CUSTOMIZING.keys()].some((doctype) => file.endsWith(`${scrub(doctype)}.json`));
+}
+
 /** What one file changes in one DocType. */
 export interface Exported {
   readonly file: string;
@@ -27,11 +32,7 @@ export interface Exported {
 
 /** The customisations that Frappe exported into `custom/` folders, or as fixtures. `isWhole`: see `customFiles`. */
 export function readExported(root: string, found: readonly Found[], isWhole: boolean, warnings: string[]): Exported[] {
-  const names = [...CUSTOMIZING.keys()].map((doctype) => `${scrub(doctype)}.json`);
-  const files = [
-    ...customFiles(root, found, isWhole),
-    ...fixtureFiles(root).filter((path) => names.includes(basename(path))),
-  ];
+  const files = [...customFiles(root, found, isWhole), ...fixtureFiles(root).filter(isCustomizing)];
   return files.flatMap((path) => {
     const [file, byDocType] = [relative(root, path), new Map<string, Exported>()];
     let json: unknown;
@@ -39,11 +40,8 @@ export function readExported(root: string, found: readonly Found[], isWhole: boo
       json = readJsonFile(path, MAX_FIXTURE_MEGABYTES, ConfigurationError);
     } catch (error) {
       // What it restricts must not fall away. Any other JSON in a folder of that name is none of frappino's.
-      if (
-        found.some(({ definition }) => basename(path) === `${scrub(definition.name)}.json`) ||
-        names.includes(basename(path))
-      )
-        throw error;
+      const isOfDocType = found.some(({ definition }) => basename(path) === `${scrub(definition.name)}.json`);
+      if (isOfDocType || isCustomizing(path)) throw error;
       warnings.push(messageOf(error).replace(path, file));
     }
     for (const [doctype, [kind, target]] of CUSTOMIZING) {

@@ -74,7 +74,7 @@ export async function loadApp(root: string, options: AppOptions, mode: LoadMode 
   const hooksFile = options.hooks === undefined ? findScript(join(root, "hooks")) : undefined;
   const given = (await attempt(findApps(root, options.hooks, hooksFile, warnings))) ?? [];
   const apps = given.map((app) => checkApp(app, definitions, skipped));
-  checkPatches(root, apps);
+  await attempt(Promise.resolve().then(() => checkPatches(root, apps)));
   const exported = readExported(root, found, options.doctypes === undefined, warnings);
   customize(definitions, exported, apps, warnings);
   mode.fit?.(definitions);

@@ -3,6 +3,7 @@ import { ADMINISTRATOR, within } from "../context.js";
 import { indexReports } from "../db/schema/add-index.js";
 import { readFormat } from "../db/schema/format.js";
 import { readLedger, runOnce, writeLedger } from "../db/schema/history/ledger.js";
+import { recordShapes } from "../db/schema/history/stranded.js";
 import { migrate, migrateAdditions, type MigrateOptions, type MigrateResult } from "../db/schema/migrate.js";
 import type { SchemaChange } from "../db/schema/steps.js";
 import { parts } from "../site/parts.js";
@@ -29,6 +30,8 @@ export function migrateSite(runtime: Runtime, { dry_run }: MigrateOptions): Prom
     if (install.has("begun") && !install.has("done")) await runOnce(db, "install", "done", () => afterInstall(runtime));
     await loadFixtures(runtime, report);
     for (const { name, value } of runtime.hooks.functionsOf("after_migrate")) await runStage(name, value);
+    // Last, so that a run which fails leaves its warnings of stranded data to the next.
+    await recordShapes(db);
   });
 }
 
@@ -48,7 +51,8 @@ export function seed(runtime: Runtime): Promise<MigrateResult> {
 /** For a command that is about to write. A new database is migrated; any other gets only what it lacks. */
 export async function addMissing(runtime: Runtime): Promise<MigrateResult & { readonly isNew: boolean }> {
   const isNew = (await readFormat(runtime.db)) === 0;
-  if (isNew) return { ...(await migrateSite(runtime, {})), isNew };
+  // A Frappe site is new only to frappino, and gets no documents unasked.
+  if (isNew) return { ...(await (runtime.foreign ? migrateTables(runtime) : migrateSite(runtime, {}))), isNew };
   const result = await migrating(runtime, async (report) => {
     const { left, ...added } = await migrateAdditions(runtime.db);
     report.add(added);
@@ -73,6 +77,8 @@ async function changeTables(runtime: Runtime, report: Report, dry_run = false): 
   const { db, clock } = runtime;
   // A new database has nothing to patch.
   const onCreate = async (): Promise<void> => {
+    for (const { name } of runtime.foreign ? patchesOf(runtime.apps) : [])
+      report.warnings.push(`The patch ${name} was recorded and not run, as in any install. To run it, change its name.`);
     await writeLedger(
       db,
       "patch",

@@ -11,8 +11,8 @@ import type { Runtime } from "../../site/runtime.js";
 import { readJsonFile } from "../../utils/json-file.js";
 import { toList } from "../../utils/lists.js";
 import { cint } from "../../utils/numbers.js";
-import { cstr, isBlank, isRecord, messageOf, show, suggest } from "../../utils/text.js";
-import { CUSTOMIZING } from "../customizations.js";
+import { cstr, isBlank, isRecord, messageOf, scrub, show, suggest } from "../../utils/text.js";
+import { CUSTOMIZING, isCustomizing } from "../customizations.js";
 import { fixtureFiles, MAX_FIXTURE_MEGABYTES } from "../discover.js";
 import type { Report } from "./report.js";
 
@@ -50,7 +50,10 @@ function readFixtures({ root, catalog }: Runtime, warnings: Set<string>): Fixtur
     return records.flatMap((values, index): Fixture[] => {
       const skip = (problem: string): never[] => (warnings.add(`${file}: ${problem}`), []);
       if (!isRecord(values) || isBlank(values.doctype)) return skip('a fixture without "doctype" is left out.');
-      if (CUSTOMIZING.has(cstr(values.doctype))) return [];
+      if (CUSTOMIZING.has(cstr(values.doctype))) {
+        const proper = `${scrub(cstr(values.doctype))}.json`;
+        return isCustomizing(file) ? [] : skip(`a ${values.doctype} is read only from fixtures/${proper}.`);
+      }
       const meta = catalog.find(values.doctype);
       if (!meta)
         return skip(`${show(values.doctype)} is not installed, and is left out.${catalog.suggest(values.doctype)}`);

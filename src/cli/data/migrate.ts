@@ -20,6 +20,6 @@ export const migrateCommand = command(
         );
       for (const duplicate of duplicates)
         print(`Duplicate, to merge or rename: ${duplicate.name}. ${describeDuplicate(duplicate)}`);
-      for (const warning of warnings) warn(`Warning: ${warning}`);
+      for (const warning of warnings.filter((each) => !site.warnings.includes(each))) warn(`Warning: ${warning}`);
     }),
   );

@@ -1,4 +1,3 @@
-import type { Meta } from "../../meta/meta.js";
 import type { Database } from "../database.js";
 import { type Duplicate, refreshKeys } from "../storage/keys.js";
 import { findEntityGaps, planEntities } from "./entities.js";
@@ -6,7 +5,8 @@ import { readFormat, FORMAT_VERSION } from "./format.js";
 import { planAdoption } from "./history/adoption.js";
 import { planDocTypeRenames } from "./history/doctypes.js";
 import { planFieldRenames } from "./history/fields.js";
-import { findStranded, recordFields } from "./history/stranded.js";
+import { ownDocTypes } from "./history/names.js";
+import { findStranded } from "./history/stranded.js";
 import { planChanges } from "./plan.js";
 import { survey } from "./presence.js";
 import { carryOut, checkSteps, type Plan, type SchemaChange, type Step, step } from "./steps.js";
@@ -41,7 +41,6 @@ export async function migrate(
   if (dry_run) await checkSteps(plan.steps);
   else {
     await takeUp(db);
-    await recordFields(db, ownDocTypes(db));
     for (const meta of db.host.catalog.all) duplicates.push(await refreshKeys(db, meta, "missing"));
   }
   return {
@@ -65,10 +64,6 @@ export async function migrateAdditions(
   return { ...report(plan), left: plan.left };
 }
 
-function ownDocTypes(db: Database): Meta[] {
-  return db.host.catalog.complete.filter((meta) => !meta.is_foreign && !meta.is_virtual);
-}
-
 async function planAll(db: Database, onCreate?: () => Promise<unknown>): Promise<Plan> {
   const version = await readFormat(db);
   const existing = await db.dialect.schema.describe(db);
@@ -86,7 +81,7 @@ async function planAll(db: Database, onCreate?: () => Promise<unknown>): Promise
     if (found) planAdoption(db, plan, table, found);
   }
   for (const meta of metas) await planFieldRenames(db, plan, meta, existing);
-  if (version > 0) plan.warnings.push(...(await findStranded(db, metas, existing)));
+  if (version > 0) plan.warnings.push(...(await findStranded(db, existing)));
   plan.steps.push(...planChanges(db, tables, existing));
   if (version < FORMAT_VERSION) {
     const record = `INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`;

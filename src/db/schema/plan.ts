@@ -122,7 +122,11 @@ class TablePlan {
     const old = this.old(name);
     if (!old)
       return this.add(`add column ${name} ${type}`, [schema.addColumn(table.name, column)], { isAddition: true });
-    if (!this.changesType(name)) return;
+    if (!this.changesType(name)) {
+      // SQLite names a result after the column, not after the query's spelling of it.
+      const rename = `ALTER TABLE ${quote(table.name)} RENAME COLUMN ${quote(old.name)} TO ${quote(name)}`;
+      return old.name === name ? undefined : this.add(`rename ${old.name} to ${name}`, [rename]);
+    }
     const refusal = async (): Promise<string | undefined> => {
       let problem = await findLoss(db, table, found, old, column);
       // Empty values may all become 0.

@@ -82,10 +82,12 @@ export class ByTable<T> extends Map<string, T> {
   }
 }
 
+export type Tables = ByTable<ExistingTable>;
+
 /** How one database describes and changes its tables. */
 export interface SchemaDialect {
   /** All tables, or those of these that exist. */
-  describe(db: Database, tables?: readonly string[]): Promise<ByTable<ExistingTable>>;
+  describe(db: Database, tables?: readonly string[]): Promise<Tables>;
   /** The columns of those of the tables that exist, in one statement. */
   columnsOf(db: Database, tables: readonly string[]): Promise<ByTable<ColumnSpec[]>>;
   hasTable(db: Database, table: string): Promise<boolean>;

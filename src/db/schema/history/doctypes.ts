@@ -4,10 +4,9 @@ import { cstr } from "../../../utils/text.js";
 import { quote } from "../../connection/driver.js";
 import type { Database } from "../../database.js";
 import { type Plan, step } from "../steps.js";
-import { type ByTable, type ExistingTable, findColumn, JOURNAL_TABLE } from "../tables.js";
+import { type Tables, type ExistingTable, findColumn, JOURNAL_TABLE } from "../tables.js";
 import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
-type Tables = ByTable<ExistingTable>;
 /** A field that holds the name of a DocType, and perhaps one that holds the name of a document of it. */
 type Reference = readonly [type: string, name?: string];
 
@@ -26,7 +25,7 @@ export async function planDocTypeRenames(
   existing: Tables,
 ): Promise<void> {
   const renames: [meta: Meta, old: string][] = [];
-  for (const meta of metas.filter(({ is_virtual }) => !is_virtual)) {
+  for (const meta of metas) {
     const target = existing.get(meta.table);
     for (const old of doctypeNames(db, meta).slice(1)) {
       // The database may take no notice of a change of letter case.

@@ -8,10 +8,9 @@ import type { Database } from "../../database.js";
 import { familyOf, isFilled } from "../conversions.js";
 import { findLoss } from "../losses.js";
 import { type Plan, step } from "../steps.js";
-import { type ByTable, type ColumnSpec, type ExistingTable, findColumn, tableOf } from "../tables.js";
+import { type Tables, type ColumnSpec, type ExistingTable, findColumn, tableOf } from "../tables.js";
 import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
-type Tables = ByTable<ExistingTable>;
 
 /** Where old values stay if `renamed_from` came late, when the new field had values of its own. */
 const setAside = (old: string): string => shorten(`__was_${old}`, 64);

@@ -5,8 +5,8 @@ import { planChanges } from "../plan.js";
 import { carryOut } from "../steps.js";
 import { FORMAT_TABLE, LEDGER_TABLE, SYSTEM_TABLES } from "../tables.js";
 
-/** What `migrate` remembers: when each patch ran, how far the install got, and each DocType's fields at its last run. */
-export type Kind = "patch" | "install" | "fields";
+/** What `migrate` remembers: when each patch ran, how far the install got, and each DocType's shape at its last run. */
+export type Kind = "patch" | "install" | "shape";
 
 /** The entries of one kind, by name. A database that version 0.1 migrated has none. */
 export async function readLedger(db: Database, kind: Kind): Promise<Map<string, string>> {

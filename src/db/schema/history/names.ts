@@ -6,6 +6,11 @@ import type { Database } from "../../database.js";
 export const literal = (name: string): string => `'${name}'`;
 export const anyOf = (names: readonly string[]): string => `IN (${names.map(literal).join(", ")})`;
 
+/** The DocTypes whose storage is frappino's to change. */
+export function ownDocTypes(db: Database): Meta[] {
+  return db.host.catalog.complete.filter((meta) => !meta.is_foreign && !meta.is_virtual);
+}
+
 /** The DocType's name, then those under which it may still be stored. A name that is in use again is another's. */
 export function doctypeNames(db: Database, meta: Meta): string[] {
   const { catalog } = db.host;
