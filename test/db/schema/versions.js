@@ -36,6 +36,7 @@ export function useVersions(database) {
 export const described = ({ changes }) => changes.map((change) => change.description);
 
 /** A column's values in the order of the names, read past the DocType. */
-export function column(doctype, name) {
-  return frappe.db.sql(`SELECT \`${name}\` FROM \`tab${doctype}\` ORDER BY name`, [], { pluck: true });
+export async function column(doctype, name) {
+  const rows = await frappe.db.sql(`SELECT \`${name}\` AS value FROM \`tab${doctype}\` ORDER BY name`);
+  return rows.map((row) => row.value);
 }
