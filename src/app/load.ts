@@ -97,7 +97,7 @@ export async function loadApp(root: string, options: AppOptions, mode: LoadMode 
 
   const app = { root, apps, found, catalog, hooks };
   // Commands print only the first, so those that let through what was forbidden lead.
-  const slips = [...pythonSlips(app), ...definitionSlips(app, exported, hooksFile), ...controllerSlips(app)];
+  const slips = [...pythonSlips(app), ...(await definitionSlips(app, exported, hooksFile)), ...controllerSlips(app)];
   const ofParts = parts.flatMap((part) => part.warningsOf?.(catalog, hooks) ?? []);
   return { ...app, warnings: [...warnings, ...slips, ...ofParts, ...findWarnings(catalog)] };
 }

@@ -78,7 +78,9 @@ async function changeTables(runtime: Runtime, report: Report, dry_run = false): 
   // A new database has nothing to patch.
   const onCreate = async (): Promise<void> => {
     for (const { name } of runtime.foreign ? patchesOf(runtime.apps) : [])
-      report.warnings.push(`The patch ${name} was recorded and not run, as in any install. To run it, change its name.`);
+      report.warnings.push(
+        `The patch ${name} was recorded and not run, as in any install. To run it, change its name.`,
+      );
     await writeLedger(
       db,
       "patch",

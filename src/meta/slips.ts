@@ -68,7 +68,7 @@ function fieldSlips(meta: Meta, field: DocField): Slip[] {
   const mask = `${subject} has "mask", which frappino does not enforce. Hide the field with a permlevel instead.`;
   return [
     ...nearKeys(subject, field, FIELD_KEYS),
-    ...(refusal ? [{ key: "default", text: `${subject} would refuse its own default. ${refusal}` }] : []),
+    ...(refusal ? [refusedDefault(meta, column, refusal)] : []),
     ...inUse.map((name) => stillInUse(subject, name)),
     ...(castCheck(field.mask) ? [{ key: "mask", text: mask }] : []),
   ];
@@ -79,27 +79,34 @@ function stillInUse(subject: string, name: string): Slip {
   return { key: "renamed_from", text };
 }
 
+/** A field's default, unless it depends on the user, a record or the time. */
+export function fixedDefault({ field, type }: Column): string | undefined {
+  const words = { date: /^(now|today)$/i, datetime: /^(now|today)$/i, time: /^now$/i }[type.kind as string];
+  const text = cstr(field.default);
+  return /^(:[A-Z]|__user$)/.test(text) || words?.test(text) ? undefined : field.default;
+}
+
+export function refusedDefault(meta: Meta, { name }: Column, reason: unknown): Slip {
+  const text = `${meta.name}.${name} would refuse its own default. ${messageOf(reason).replace(/^: /, "")}`;
+  return { key: "default", within: ["fields", "fieldname", name], text };
+}
+
 function refusalOfDefault(column: Column): string | undefined {
-  const { default: text, fieldtype, options, non_negative } = column.field;
-  const { kind } = column.type;
-  if (text === undefined || /^(:[A-Z]|__user$)/.test(text)) return undefined;
-  const isTemporal = ["date", "datetime", "time"].includes(kind);
-  if (isTemporal && /^now$/i.test(text)) return undefined;
-  const choices =
-    fieldtype === "Select" && column.name !== "naming_series"
-      ? cstr(options)
-          .split("\n")
-          .map((each) => each.trim())
-      : [];
-  if (choices.some(Boolean) && !choices.includes(text.trim()))
+  const [text, { fieldtype, options, non_negative }] = [fixedDefault(column), column.field];
+  if (text === undefined) return undefined;
+  // A naming series may be any text.
+  const isChoice = fieldtype === "Select" && options && column.name !== "naming_series";
+  const choices = cstr(options)
+    .split("\n")
+    .map((each) => each.trim());
+  if (isChoice && !choices.includes(text.trim()))
     return `${show(text)} is not among its options.${suggest(text, choices)}`;
-  if (kind !== "time" && isTemporal && /^today$/i.test(text)) return undefined;
   try {
     column.check(text, () => "");
     if (fieldtype === "JSON") JSON.parse(text);
   } catch (error) {
-    const words = isTemporal ? ["Now", ...(kind === "time" ? [] : ["Today"])] : [];
-    return messageOf(error).replace(/^: /, "") + suggest(text.replace(/\(\)$/, ""), words);
+    const words = { Date: ["Today"], Datetime: ["Now", "Today"], Time: ["Now"] }[fieldtype as string];
+    return messageOf(error) + suggest(text.replace(/\(\)$/, ""), words ?? []);
   }
   return non_negative && Number(column.cast(text)) < 0 ? `${text} is negative.` : undefined;
 }

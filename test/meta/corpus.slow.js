@@ -54,6 +54,8 @@ describeWithShared("the corpus of real DocTypes", () => {
         const metas = site.runtime.catalog.all;
         expect(metas).to.have.length(409);
         expect(site.warnings).to.include('Appraisal.employee: links to "Employee", which is not installed.');
+        // A slip starts with its file.
+        expect(site.warnings.filter((warning) => /^\S+\.\w+:\d+: /.test(warning))).to.deep.equal([]);
         await site.migrate();
         expect((await site.migrate()).changes).to.deep.equal([]);
 

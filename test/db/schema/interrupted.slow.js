@@ -5,7 +5,11 @@ import { doctype, insert, onMariaDB } from "../../support/site.js";
 import { useVersions } from "./versions.js";
 
 const BEFORE = [
-  doctype("Client", { a: ["Data", { unique: 1 }], b: "Password", c: "Data", rows: ["Table", { options: "Line" }] }, { autoname: "autoincrement" }),
+  doctype(
+    "Client",
+    { a: ["Data", { unique: 1 }], b: "Password", c: "Data", rows: ["Table", { options: "Line" }] },
+    { autoname: "autoincrement" },
+  ),
   doctype("Line", { qty: "Int" }, { istable: 1 }),
 ];
 const AFTER = [
@@ -36,7 +40,13 @@ onMariaDB("a migration that stopped", (database) => {
 
       const { warnings } = await app.migrate(AFTER);
       const doc = await frappe.get_doc("Patron", name);
-      const found = [doc.size, await doc.get_password("pin"), doc.lines[0]?.qty, warnings, (await insert("Patron")).name];
+      const found = [
+        doc.size,
+        await doc.get_password("pin"),
+        doc.lines[0]?.qty,
+        warnings,
+        (await insert("Patron")).name,
+      ];
       expect(found, statements[done - 1]).to.deep.equal([12, "secret", 3, [], name + 1]);
       await expect(insert("Patron", { size: 12 })).to.be.rejectedWith(UniqueValidationError, "(size)");
       await expect(insert("Patron", { size: 1, c: "ANN" })).to.be.rejectedWith("already exists");

@@ -125,10 +125,17 @@ onEachDatabase("renamed_from", (database) => {
     const line = doctype("Line", {}, { istable: 1 });
     await app.migrate([part({ Code: "Data", a: "Data" }), doctype("Shop"), line]);
     await insert("Part", { Code: "AX", a: "A" }).then(() => insert("Shop"));
-    const next = [part({ code: "Data", a: ["Table", { options: "Line" }] }), doctype("Shop", {}, { issingle: 1 }), line];
+    const next = [
+      part({ code: "Data", a: ["Table", { options: "Line" }] }),
+      doctype("Shop", {}, { issingle: 1 }),
+      line,
+    ];
     const { warnings } = await app.migrate(next);
     expect((await frappe.get_doc("Part", "P-1")).code).to.equal("AX");
-    expect(warnings.map((text) => text.split(". ")[0])).to.deep.equal(["Part.a holds rows of Line now", "Shop has changed issingle"]);
+    expect(warnings.map((text) => text.split(". ")[0])).to.deep.equal([
+      "Part.a holds rows of Line now",
+      "Shop has changed issingle",
+    ]);
   });
 
   it("changes nothing if a value would be lost, both DocTypes hold data, or the old name is still in use", async () => {

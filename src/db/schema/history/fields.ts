@@ -11,7 +11,6 @@ import { type Plan, step } from "../steps.js";
 import { type Tables, type ColumnSpec, type ExistingTable, findColumn, tableOf } from "../tables.js";
 import { anyOf, doctypeNames, hasRow, literal } from "./names.js";
 
-
 /** Where old values stay if `renamed_from` came late, when the new field had values of its own. */
 const setAside = (old: string): string => shorten(`__was_${old}`, 64);
 

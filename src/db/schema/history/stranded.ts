@@ -24,7 +24,10 @@ interface Field {
 }
 
 function shapeOf(meta: Meta): Shape {
-  const columns = meta.ownColumns.map((each) => ({ name: each.name, isPassword: meta.passwords.includes(each) || undefined }));
+  const columns = meta.ownColumns.map((each) => ({
+    name: each.name,
+    isPassword: meta.passwords.includes(each) || undefined,
+  }));
   const tables = meta.tables.map(({ fieldname, options }) => ({ name: fieldname, rows: options }));
   return { issingle: meta.issingle, fields: [...columns, ...tables] };
 }
@@ -51,7 +54,9 @@ export async function findStranded(db: Database, existing: Tables): Promise<stri
       if (!isImplied(meta.definition) && (meta.hasTable || recorded.size > 0)) arriving.push(meta.name);
     } else if (before.issingle === meta.issingle) warnings.push(...(await strandedFields(db, meta, before, existing)));
     else if (await hasRow(db, before.issingle ? singlesOf(meta.name) : quote(meta.table)))
-      warnings.push(`${meta.name} has changed issingle. Its data stays where it was, and is not read: move it in a patch.`);
+      warnings.push(
+        `${meta.name} has changed issingle. Its data stays where it was, and is not read: move it in a patch.`,
+      );
   }
   if (arriving.length === 0) return warnings;
 
@@ -59,7 +64,9 @@ export async function findStranded(db: Database, existing: Tables): Promise<stri
   const kept = new Set(complete.flatMap((meta) => doctypeNames(db, meta)).map((name) => name.toLowerCase()));
   // Without a record the tables tell, unless some are another program's.
   const isGuessed = recorded.size === 0 && !complete.some((meta) => meta.is_foreign);
-  const tables = [...existing.keys()].filter((table) => /^tab\p{Lu}/u.test(table) && !SYSTEM_TABLES.some(({ name }) => name === table));
+  const tables = [...existing.keys()].filter(
+    (table) => /^tab\p{Lu}/u.test(table) && !SYSTEM_TABLES.some(({ name }) => name === table),
+  );
   const before = isGuessed ? tables.map((table) => table.slice(3)) : [...recorded.keys()];
   for (const name of before.filter((each) => !kept.has(each.toLowerCase()))) {
     if (await hasRow(db, existing.has(`tab${name}`) ? quote(`tab${name}`) : singlesOf(name)))
@@ -88,14 +95,23 @@ async function strandedFields(db: Database, meta: Meta, before: Shape, existing:
     meta.fields.find((field) => fieldNames(meta, field).some((name) => isNamed(old, name)));
   const now = new Map(shapeOf(meta).fields.map((field) => [field.name, field]));
   const heirs = before.fields.map((old) => now.get(heirOf(old)?.fieldname ?? ""));
-  const arriving = [...now.values()].filter((field) => !heirs.includes(field) && !isImplied(meta.get_field(field.name) ?? {}));
+  const arriving = [...now.values()].filter(
+    (field) => !heirs.includes(field) && !isImplied(meta.get_field(field.name) ?? {}),
+  );
 
   const warnings: string[] = [];
   for (const [index, old] of before.fields.entries()) {
     const [heir, subject] = [heirs[index], `${meta.name}.${old.name}`];
     const child = db.host.catalog.find(heir?.rows);
     let warning: string | undefined;
-    if (!heir) warning = arriving[0] && suggestRename(subject, old.name, arriving.map(({ name }) => name));
+    if (!heir)
+      warning =
+        arriving[0] &&
+        suggestRename(
+          subject,
+          old.name,
+          arriving.map(({ name }) => name),
+        );
     else if (old.rows !== heir.rows && !(child && doctypeNames(db, child).includes(old.rows ?? "")))
       warning = `${subject} holds ${heir.rows ? `rows of ${heir.rows}` : "a value"} now. Its data stays where it was, and is not read.`;
     else if (old.isPassword && !heir.isPassword)
