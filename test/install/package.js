@@ -7,8 +7,19 @@ import { promisify } from "node:util";
 import { expect } from "chai";
 import { build } from "esbuild";
 import { ROOT } from "../support/needs.js";
+import { node } from "../support/processes.js";
+import { runners, VISIT_APP } from "../support/runners.js";
 
-const TOOLS = ["mocha", "chai", "typescript", "@types/mocha", "@types/chai", "@types/node"];
+const TOOLS = [
+  "mocha",
+  "chai",
+  "typescript",
+  "eslint",
+  "typescript-eslint",
+  "@types/mocha",
+  "@types/chai",
+  "@types/node",
+];
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json")));
 
 // Without what `npm run` tells its scripts about this checkout.
@@ -65,7 +76,11 @@ describe("the installed package", () => {
   before(async () => {
     await offerSqlite();
     const tarball = (await sh(ROOT, `npm pack --silent --pack-destination ${base}`)).trim().split("\n").at(-1);
-    await install(app, join(base, tarball), ...TOOLS.map((tool) => `"${tool}@${devDependencies[tool]}"`));
+    await install(
+      app,
+      join(base, tarball),
+      ...[...TOOLS, "vitest"].map((tool) => `"${tool}@${devDependencies[tool]}"`),
+    );
   });
   after(() => rmSync(base, { recursive: true }));
 
@@ -74,10 +89,21 @@ describe("the installed package", () => {
   });
 
   it("does what the tutorial says, and its generated tests pass", async () => {
-    expect(await follow("docs/tutorial.md", app)).to.match(/2 passing.*COMMIT\nLL-\d{4}-00001\n$/s);
+    const output = await follow("docs/tutorial.md", app);
+    expect(output).to.match(/No problems found.*3 passing.*COMMIT\nLL-\d{4}-00001\n/s);
+    expect(output).to.match(/\nLL-\d{4}-00001 Cancelled 3.5\nLL-\d{4}-00001-1 Draft 7\n$/);
     await sh(app, "npx frappino new-doctype Member --submittable --yes");
-    expect(await sh(app, "npx tsc --noEmit && npx mocha")).to.include("6 passing");
+    expect(await sh(app, "npx tsc --noEmit && npx eslint && npx mocha")).to.include("7 passing");
   });
+
+  for (const [name, [args, expected]] of Object.entries(runners("../node_modules"))) {
+    it(`gives a site to a suite of ${name}`, async () => {
+      const cwd = join(app, "visits");
+      for (const [path, text] of Object.entries(VISIT_APP)) write(cwd, path, text);
+      const { stdout, stderr } = await node(args, { cwd, env: { NO_COLOR: "1", FRAPPINO_TEST_MYSQL: "" } });
+      for (const pattern of expected) expect(stdout + stderr).to.match(pattern);
+    });
+  }
 
   it("runs the example app and the README's code under plain node", async () => {
     const folder = example("readme");
@@ -133,5 +159,8 @@ describe("the installed package", () => {
     const folder = join(base, "from-git");
     await install(folder, `git+file://${ROOT}`);
     expect(await sh(folder, "npx frappino demo")).to.include("SPAABC001");
+    // The compiler and the linter are optional, and a check without them has not passed.
+    await sh(folder, "npx frappino init");
+    expect(await sh(folder, "npx frappino check || echo failed")).to.match(/did not run. Run: npm install.*failed/s);
   });
 });
