@@ -102,6 +102,11 @@ onMariaDB("connections", (database) => {
       CharacterLengthExceededError,
       new RegExp(`tabNote.* size of \\d+ bytes.*max_allowed_packet is ${limit}`),
     );
+    const update = frappe
+      .qb("Note")
+      .update()
+      .set({ text: "x".repeat(limit) });
+    await expect(update.execute()).to.be.rejectedWith(CharacterLengthExceededError, "max_allowed_packet");
     const text = "'".repeat(limit - 2000);
     const { name } = await insert("Note", { text });
     expect((await frappe.db.get_value("Note", name, "text")) === text).to.equal(true);

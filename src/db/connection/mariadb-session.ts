@@ -1,8 +1,6 @@
 import type { FieldPacket, PoolConnection, QueryError, QueryResult } from "mysql2";
 import { type DataSource, QueryFailedError, type QueryRunner } from "typeorm";
-import { CharacterLengthExceededError } from "../../errors.js";
 import type { Value } from "../../meta/field-types.js";
-import { show } from "../../utils/text.js";
 import {
   type Connection,
   driverError,
@@ -12,6 +10,7 @@ import {
   type Result,
   type Row,
 } from "./driver.js";
+import { checkSize } from "./size.js";
 
 /** What a session must know of its server. */
 export interface Server {
@@ -36,8 +35,6 @@ const OWN_TYPES = {
 const BEGIN_SNAPSHOT = "BEGIN NOT ATOMIC SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; START TRANSACTION; END";
 const LOCK_WAIT_TIMEOUT = 1205;
 const LOCK_TABLE_FULL = 1206;
-/** The most that the protocol adds to a value, or that a number takes. */
-const BYTES_PER_VALUE = 24;
 
 /** A pooled connection to MariaDB, and the state that it is in. */
 export class MariaDBSession implements Connection {
@@ -139,8 +136,7 @@ export class MariaDBSession implements Connection {
   ): Promise<T> {
     const { dataSource, socket, server } = this;
     if (dataSource.options.logging) dataSource.logger.logQuery(sql, [...values]);
-    const isLarge = mayExceed(server.maxPacket, sql, values);
-    if (isLarge) refuseOversized(server.maxPacket, sql, values);
+    const isLarge = checkSize(server.maxPacket, sql, values);
     return new Promise((resolve, reject) => {
       const done = (error: QueryError | null, result: QueryResult, fields?: FieldPacket[]): void => {
         if (error) reject(new QueryFailedError(sql, [], error));
@@ -163,26 +159,4 @@ function toResult(result: QueryResult): Result {
 
 function toGrid(result: QueryResult, fields: FieldPacket[] = []): Grid {
   return { rows: Array.isArray(result) ? (result as Value[][]) : [], columns: fields.map(({ name }) => name) };
-}
-
-/** Without measuring texts: a character takes at most three bytes, escaped or not. */
-function mayExceed(limit: number, sql: string, values: readonly Parameter[]): boolean {
-  let length = sql.length;
-  for (const value of values)
-    length += BYTES_PER_VALUE + (typeof value === "string" || value instanceof Uint8Array ? value.length : 0);
-  return length * 3 >= limit;
-}
-
-/** The server would hang up in mid-packet, often before its reason arrives. */
-function refuseOversized(limit: number, sql: string, values: readonly Parameter[]): void {
-  let bytes = Buffer.byteLength(sql);
-  for (const value of values) {
-    bytes +=
-      BYTES_PER_VALUE + (typeof value === "string" || value instanceof Uint8Array ? Buffer.byteLength(value) : 0);
-  }
-  if (bytes < limit) return;
-  throw new CharacterLengthExceededError(
-    `The statement ${show(sql.split("(", 1)[0]?.trim())} has a size of ${bytes} bytes with its values, and MariaDB's ` +
-      `max_allowed_packet is ${limit}. Store less at once, or raise that setting.`,
-  );
 }

@@ -1,6 +1,7 @@
 import type { QueryRunner } from "typeorm";
 import { DuplicateEntryError, TransactionError } from "../../errors.js";
 import type { Connection, Parameter } from "../connection/driver.js";
+import { checkSize } from "../connection/size.js";
 import type { Database } from "../database.js";
 import { describeDuplicate, refreshKeys } from "../storage/keys.js";
 import { guardRaw, refuseCommit } from "./statements.js";
@@ -26,6 +27,7 @@ export function ambientRunner(db: Database, subject: "doctypes" | "entities"): Q
     stream: () => Promise.reject(new TransactionError("A stream would block the transaction. Read in pages instead.")),
     query(sql: string, values?: unknown[], structured?: true): Promise<unknown> {
       const work = async (connection: Connection): Promise<unknown> => {
+        if (Array.isArray(values)) checkSize(db.driver.maxStatementBytes, sql, values);
         const query = (): Promise<unknown> => connection.runner.query(sql, values, structured as true);
         if (subject === "entities") return connection.withEntityTypes(query);
         if (!structured || !sql.startsWith("SELECT")) return query();
