@@ -15,7 +15,7 @@ import { errorHtml, plainText } from "../utils/markup.js";
 import { isBlank, isRecord } from "../utils/text.js";
 import { type Args, jsonArgument, objectArgument, switchArgument, textArgument } from "./arguments.js";
 import { figure, LIMITS } from "./limits.js";
-import { listVisible, loadPermitted, readSingle, readVisible, visible } from "./reading.js";
+import { isStranger, listVisible, loadPermitted, readSingle, readVisible, visible } from "./reading.js";
 import { deletePermitted, insertFrom, updateFrom } from "./writing.js";
 
 // The functions of `frappe.client`.
@@ -86,7 +86,10 @@ const READS: Record<string, ClientFunction> = {
 async function save(runtime: Runtime, values: Args): Promise<Values> {
   const meta = metaOf(runtime, values);
   const isNamed = !values.__islocal && !isBlank(values.name);
-  const isStored = isNamed && (values.modified || (await findDoc(runtime, meta, nameOf(meta, values))));
+  // A stranger is refused in one way, whether or not the name exists.
+  const isStored =
+    isNamed &&
+    (values.modified || (await isStranger(runtime, meta)) || (await findDoc(runtime, meta, nameOf(meta, values))));
   const saved = isStored
     ? updateFrom(runtime, meta.name, nameOf(meta, values), values)
     : insertFrom(runtime, meta.name, values);
@@ -105,7 +108,7 @@ const WRITES: Record<string, ClientFunction> = {
 
   async insert_many(runtime, args) {
     const names: string[] = [];
-    for (const values of documentsOf(args, LIMITS.inserts))
+    for (const values of documentsOf(runtime, args, LIMITS.inserts))
       names.push((await insertFrom(runtime, textArgument(values, "doctype"), values)).name);
     return names;
   },
@@ -113,7 +116,7 @@ const WRITES: Record<string, ClientFunction> = {
   /** As in Frappe, each document is saved or refused by itself. */
   async bulk_update(runtime, args) {
     const failed_docs: { doc: Args; exc: string }[] = [];
-    for (const doc of documentsOf(args, LIMITS.updates)) {
+    for (const doc of documentsOf(runtime, args, LIMITS.updates)) {
       try {
         const meta = metaOf(runtime, doc);
         const name = nameOf(meta, { name: doc.docname ?? doc.name });
@@ -155,7 +158,9 @@ const WRITES: Record<string, ClientFunction> = {
   },
 };
 
-function documentsOf(args: Args, most: number): Args[] {
+/** The documents of a request that writes many. Each is let go of once it is written. */
+function documentsOf({ db }: Runtime, args: Args, most: number): Args[] {
+  db.forgetMemory();
   const docs = jsonArgument(args, "docs");
   if (Array.isArray(docs) && docs.length <= most && docs.every(isRecord)) return docs;
   throw new ValidationError(`docs must be a list of up to ${figure(most)} documents.`);

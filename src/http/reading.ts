@@ -53,7 +53,7 @@ export async function loadPermitted(
 }
 
 /** Whether nothing could give the user a right to a document, so that none need be loaded or locked. */
-async function isStranger(runtime: Runtime, meta: Meta): Promise<boolean> {
+export async function isStranger(runtime: Runtime, meta: Meta): Promise<boolean> {
   const isOverridden = runtime.hooks.classOf(meta).prototype.has_permission !== Document.prototype.has_permission;
   if (meta.istable || isOverridden || (await hasPermission(runtime, meta, "read"))) return false;
   const roles = await rolesOf(runtime, currentUser());

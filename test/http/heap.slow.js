@@ -12,7 +12,7 @@ const files = {
   "doctypes/order/order.json": doctype(
     "Order",
     { notes: "Long Text", lines: ["Table", { options: "Line" }], wide: ["Table", { options: "Wide Line" }] },
-    { autoname: "O.#", permissions },
+    { autoname: "O.#", track_changes: 1, permissions },
   ),
   "doctypes/line/line.json": doctype("Line", { item: "Data", qty: "Int", notes: "Long Text" }, { istable: 1 }),
   "doctypes/wide_line/wide_line.json": doctype(
@@ -103,6 +103,12 @@ onEachDatabase("a server with a heap of 256 MB", (database) => {
     ])
       await expectRefusal(answer(), 417, "larger than 32 MB");
     expect((await list({ fields: ["notes"], limit: 30 })).message).to.have.length(30);
+  });
+
+  it("updates in bulk more than the heap would hold", async () => {
+    await insert("Order", { notes: MB.repeat(4) });
+    const docs = times(40, () => ({ doctype: "Order", docname: "O1" }));
+    expect((await ann("POST method/frappe.client.bulk_update", { docs })).message.failed_docs).to.deep.equal([]);
   });
 
   it("does not let a document grow beyond an answer", async () => {

@@ -78,6 +78,12 @@ onEachDatabase("rights on the REST API's side paths", (database) => {
     expect(built).to.equal(1);
   });
 
+  it("do not tell a stranger which names exist", async () => {
+    await insert("Expense");
+    const save = async (name) => (await as.manager(`${C}.save`, { doc: { doctype: "Expense", name } })).message;
+    expect((await save("EXP-002")).replace("2", "1")).to.equal(await save("EXP-001"));
+  });
+
   it("follow a controller's has_permission, for its rows too", async () => {
     const { lines } = await slip({ lines: [{}] });
     await slip({ docstatus: 1 });

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { frappe, open_site } from "frappino";
@@ -9,8 +11,9 @@ import { start } from "../support/server.js";
 import { doctype } from "../support/site.js";
 
 const root = tempApp({
+  "package.json": { type: "module" },
   "doctypes/note/note.json": doctype("Note", { n: "Int" }),
-  "tasks.mjs": `
+  "tasks.ts": `
     import { frappe } from "frappino";
     export async function note({ n }) {
       await frappe.get_doc({ doctype: "Note", n }).insert();
@@ -52,7 +55,7 @@ describeWithOwnRedis("jobs through a Redis of the test's own", () => {
 
   it("hand a worker an exported function, in the queue that it serves", async () => {
     await open();
-    const { note } = await import(`${root}/tasks.mjs`);
+    const { note } = await import(`${root}/tasks.ts`);
     await frappe.enqueue(note, { n: 1 }, { queue: "long" });
     for (const n of [2, 3]) await frappe.enqueue(note, { n }, { queue: "short", job_id: "a", deduplicate: true });
     await frappe.enqueue(note, { n: 4 }, { queue: "short" });
@@ -63,7 +66,7 @@ describeWithOwnRedis("jobs through a Redis of the test's own", () => {
 
   it("run in the process, with a warning, if no worker could find the function", async () => {
     await open();
-    const { note } = await import(`${root}/tasks.mjs`);
+    const { note } = await import(`${root}/tasks.ts`);
     expect(await captureErrors(() => frappe.enqueue(() => note({ n: 1 })))).to.include("runs in this process");
     await site.close();
     await open(url);
@@ -85,6 +88,33 @@ describeWithOwnRedis("jobs through a Redis of the test's own", () => {
     await queueNotes([6]);
     await work(/noted 6/);
     expect(await noted()).to.deep.equal(range(7));
+  });
+
+  it("run once if Redis took them and its answer was lost", async () => {
+    let isCut = false;
+    const proxy = createServer((near) => {
+      const far = connect(new URL(redis.url).port, "127.0.0.1");
+      for (const socket of [near, far]) socket.on("error", () => {});
+      near.pipe(far).pipe(near);
+      near.on("data", (data) => {
+        if (isCut || !data.includes("tasks.note")) return;
+        isCut = true;
+        far
+          .unpipe(near)
+          .once("data", () => near.end())
+          .resume();
+      });
+    }).listen(0, "127.0.0.1");
+    await once(proxy, "listening");
+    process.env.FRAPPINO_REDIS = `redis://127.0.0.1:${proxy.address().port}`;
+    await open(undefined, { inRedis: false });
+    await queueNotes([0]);
+    await site.close();
+    proxy.close();
+    await open(url);
+    await queueNotes([1]);
+    await work(/noted 1/);
+    expect([isCut, await noted()]).to.deep.equal([true, [0, 1]]);
   });
 
   it("reach a worker again after Redis has restarted", async () => {
