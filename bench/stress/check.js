@@ -9,6 +9,7 @@ export async function check(ops) {
   const customers = await select("name, customer_name, notes", "tabCustomer");
   const orders = await select("name, customer, remarks", "tabSales Order");
   const rows = await select("parent", "tabSales Order Item");
+  const regions = await select("name, parent_region, lft, rgt, notes", "tabRegion");
   const items = new Set((await select("name", "tabItem")).map(({ name }) => name));
   const deleted = (await select("data", "tabDeleted Document")).map(({ data }) => ({
     ...JSON.parse(data),
@@ -18,12 +19,12 @@ export async function check(ops) {
     ...(await select("doctype, value", "tabSingles")).map(({ doctype, value }) => [doctype.slice(4), Number(value)]),
     ...(await select("name, `current`", "tabSeries")).map(({ name, current }) => [name, current]),
   ]);
-  const faults = [];
+  const faults = checkTree(regions);
 
   const spelling = ({ customer_name }) => customer_name.trim().normalize("NFC").toLowerCase();
   for (const [name, same] of groups(customers, spelling)) if (same.length > 1) faults.push(`duplicate name: ${name}`);
 
-  const entries = [...customers, ...orders, ...deleted].flatMap((doc) =>
+  const entries = [...customers, ...orders, ...regions, ...deleted].flatMap((doc) =>
     (doc.notes ?? doc.remarks ?? "")
       .split(" ")
       .map((text) => ({ doc, id: text.split(">")[0], name: text.split(">")[1] })),
@@ -60,6 +61,24 @@ export async function check(ops) {
     if (nested && items.has(id) !== found.length > 0) faults.push(`half a write: ${kind} ${id}`);
   }
   return faults;
+}
+
+/** Numbers the tree anew from the parents, with siblings in their stored order, and compares. */
+function checkTree(nodes) {
+  const children = groups(nodes.toSorted((a, b) => a.lft - b.lft), (node) => node.parent_region ?? "");
+  const unreached = new Set(nodes);
+  const faults = [];
+  let next = 1;
+  const visit = (node) => {
+    unreached.delete(node);
+    const lft = next++;
+    children.get(node.name)?.forEach(visit);
+    const rgt = next++;
+    if (node.lft !== lft || node.rgt !== rgt)
+      faults.push(`node misnumbered: ${node.name} has ${node.lft}, ${node.rgt} for ${lft}, ${rgt}`);
+  };
+  children.get("")?.forEach(visit);
+  return [...faults, ...[...unreached].map(({ name }) => `node without a root: ${name}`)];
 }
 
 function groups(list, keyOf) {

@@ -6,6 +6,18 @@ export const LEGACY = 1000;
 export const ITEMS = ["PEN", "INK", "PAD"];
 export const legacyName = (n) => `OLD-${String(n).padStart(4, "0")}`;
 
+/** The example app's, and a tree. */
+export const DOCTYPES = [
+  "doctypes",
+  {
+    ...{ name: "Region", autoname: "prompt", is_tree: 1, allow_rename: 1 },
+    fields: [
+      { fieldname: "notes", fieldtype: "Long Text" },
+      { fieldname: "is_group", fieldtype: "Check", default: "1" },
+    ],
+  },
+];
+
 const WORDS = ["Spar", "Birch", "Émile", "Oak", "Lumen"];
 const SPELLINGS = [(text) => text, (text) => text.toUpperCase(), (text) => ` ${text.normalize("NFD")}\t`];
 const THROWING = ["validate", "before_save", "after_insert", "on_update", "on_change", "after_rename", "after_delete"];
@@ -14,7 +26,7 @@ const THROWING = ["validate", "before_save", "after_insert", "on_update", "on_ch
 let current = { id: "migration" };
 
 const record = (doc, entry) => doc.db_set(field(doc), `${doc.get(field(doc)) ?? ""} ${entry}`.trim());
-const field = (doc) => (doc.doctype === "Customer" ? "notes" : "remarks");
+const field = (doc) => (doc.doctype === "Sales Order" ? "remarks" : "notes");
 
 function throwIfAsked(doc, event) {
   if (doc.doctype !== "Item" && event === current.throwAt) frappe.throw("A hook throws.");
@@ -29,6 +41,7 @@ export const HOOKS = {
       on_trash: (doc) => record(doc, current.id),
     },
     "Sales Order": { on_trash: (doc) => record(doc, current.id) },
+    Region: { on_trash: (doc) => record(doc, current.id) },
     "*": Object.fromEntries(THROWING.map((event) => [event, throwIfAsked])),
   },
 };
@@ -39,6 +52,14 @@ async function pick(doctype, random) {
   const choice = isLegacy ? { filters: { name: ["like", "OLD-%"] }, order_by: "name" } : {};
   const names = await frappe.get_all(doctype, { ...choice, pluck: "name", limit: 8 });
   return names[random(8)] ?? "nobody";
+}
+
+/** Mostly one of the busy nodes, so that moves meet and try to make loops; at times any node, or none. */
+async function pickNode(random) {
+  if (random(12) === 0) return null;
+  const order_by = random(3) === 0 ? "lft" : undefined;
+  const names = await frappe.get_all("Region", { pluck: "name", order_by, limit: 12 });
+  return names[random(12)] ?? null;
 }
 
 /** Drawn from a window that moves on as the run does, so that workers keep arriving at the same name together. */
@@ -68,8 +89,21 @@ const KINDS = {
   },
   unorder: async (op, random) =>
     frappe.delete_doc("Sales Order", await pick("Sales Order", random), { ignore_missing: false }),
+  "add node": async ({ id }, random) =>
+    frappe.get_doc({ doctype: "Region", name: id, notes: id, parent_region: await pickNode(random) }).insert(),
+  async "move node"({ id }, random) {
+    const doc = await frappe.get_doc("Region", await pickNode(random));
+    await doc.update({ parent_region: await pickNode(random), notes: `${doc.notes} ${id}` }).save();
+  },
+  "delete node": async (op, random) =>
+    frappe.delete_doc("Region", await pick("Region", random), { ignore_missing: false }),
+  "merge nodes": async (op, random) =>
+    frappe.rename_doc("Region", await pick("Region", random), await pick("Region", random), { merge: true }),
 };
-const WEIGHTS = { insert: 14, save: 8, order: 8, rename: 3, delete: 4, unorder: 2, merge: 1 };
+const WEIGHTS = {
+  ...{ insert: 14, save: 8, order: 8, rename: 3, delete: 4, unorder: 2, merge: 1 },
+  ...{ "add node": 4, "move node": 4, "delete node": 1, "merge nodes": 1 },
+};
 const DECK = Object.entries(WEIGHTS).flatMap(([kind, weight]) => Array(weight).fill(kind));
 
 export function plan(id, random) {

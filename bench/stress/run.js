@@ -10,7 +10,7 @@ import { ROOT } from "../../test/support/needs.js";
 import { tempApp } from "../../test/support/processes.js";
 import { withSite } from "../support/sites.js";
 import { check } from "./check.js";
-import { ITEMS, LEGACY, legacyName } from "./operations.js";
+import { DOCTYPES, ITEMS, LEGACY, legacyName } from "./operations.js";
 import { seeded } from "./random.js";
 
 const MAX_MINUTES = 15;
@@ -25,7 +25,7 @@ export async function stress({ database, processes, operations, seed, without, k
   const start = performance.now();
   let workers = [];
   try {
-    await withSite({ root, db }, prepare);
+    await withSite({ root, db, doctypes: DOCTYPES }, prepare);
     workers = names.map((name) => new Worker({ ...shared, name, log: join(root, `${name}.log`) }));
     const inflicted = await inflictFaults(workers, { ...shared, operations, kills, cuts: database === mariadb });
     writeFileSync(`${shared.ticks}.done`, "");

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { DatabaseConnectionError, NameError, open_site, UnknownOutcomeError, ValidationError } from "frappino";
 import { run_migration } from "frappino/custom-naming";
 import { GUARDS } from "./guards.js";
-import { HOOKS, perform, plan } from "./operations.js";
+import { DOCTYPES, HOOKS, perform, plan } from "./operations.js";
 import { seeded } from "./random.js";
 
 const { name, root, db, log, ticks, seed, first, quota, without } = JSON.parse(process.argv[2]);
@@ -16,7 +16,7 @@ process.channel.unref();
 
 async function open() {
   try {
-    return await open_site({ root, db, hooks: { ...HOOKS, override_doctype_class }, pool_size: 2 });
+    return await open_site({ root, db, doctypes: DOCTYPES, hooks: { ...HOOKS, override_doctype_class }, pool_size: 2 });
   } catch (error) {
     if (error instanceof DatabaseConnectionError) return sleep(50).then(open);
     throw error;
