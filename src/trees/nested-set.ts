@@ -1,9 +1,9 @@
 import { quote } from "../db/connection/driver.js";
 import { Document } from "../document/document.js";
+import { helpers } from "../document/helpers/helpers.js";
 import { loadDoc } from "../document/reading/load.js";
 import { countDocs, getValue, listDocs } from "../document/reading/query.js";
-import { read, stateOf, titleOf } from "../document/state/state.js";
-import type { InsertOptions, SaveOptions } from "../document/types.js";
+import { addYielding, read, stateOf, titleOf } from "../document/state/state.js";
 import {
   NestedSetChildExistsError,
   NestedSetInvalidMergeError,
@@ -33,12 +33,12 @@ export class NestedSet extends Document {
   /** Set it to false to keep roots from being deleted. */
   declare allow_root_deletion?: boolean;
 
-  override insert(options?: InsertOptions): Promise<this> {
-    return inTree(this, () => super.insert(options));
+  override insert(...args: Parameters<Document["insert"]>): Promise<this> {
+    return inTree(this, () => super.insert(...args));
   }
 
-  override save(options?: SaveOptions): Promise<this> {
-    return inTree(this, () => super.save(options));
+  override save(...args: Parameters<Document["save"]>): Promise<this> {
+    return inTree(this, () => super.save(...args));
   }
 
   override submit(): Promise<this> {
@@ -127,6 +127,14 @@ export class NestedSet extends Document {
     for (const name of names) children.push((await loadDoc(runtime, meta, name)) as this);
     return children;
   }
+}
+
+// The writes without hooks would else store the numbers of a stale object too.
+for (const name of ["db_insert", "db_update", "db_update_all"] as const) {
+  function value(this: NestedSet, ...args: []): Promise<Document> {
+    return inTree<Document>(this, () => helpers[name].apply(this, args));
+  }
+  addYielding(NestedSet, { [name]: value });
 }
 
 /** Gives a stored document its place in its tree: for `on_update` of a controller that does not extend NestedSet. */

@@ -5,6 +5,7 @@ import { missing } from "../document/reading/load.js";
 import { listDocs } from "../document/reading/query.js";
 import { DataError } from "../errors.js";
 import type { Runtime } from "../site/runtime.js";
+import type { Switch } from "../utils/options.js";
 import { isNumbered, type Tree } from "./tree.js";
 
 // Finding the ancestors and descendants of a node.
@@ -44,7 +45,7 @@ export interface RelativesOptions {
   /** Default: `lft desc`. */
   order_by?: string;
   limit?: number | null;
-  ignore_permissions?: boolean | 0 | 1;
+  ignore_permissions?: Switch;
 }
 
 export async function relativesOf(
