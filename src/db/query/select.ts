@@ -52,7 +52,9 @@ export async function selectLists(
     sources,
     texts.map((text) => text.replace(DISTINCT, "")),
   );
-  const arrangement = arrange(sources, selection, fields, isDistinct);
+  // A column is read once, however many aliases it has.
+  const columns = [...new Set(fields.flatMap((term) => (isDistinct ? identityOf(sources, term) : term.sql)))];
+  const arrangement = arrange(sources, selection, fields, isDistinct ? columns.length : 0);
   const where = whereClause(sources, selection.filters, selection.or_filters);
   const [start, limit] = [count(selection.start, "start"), count(selection.limit, "limit")];
 
@@ -61,15 +63,12 @@ export async function selectLists(
     if (values.push(value) > MAX_PARAMETERS) throw new DataError(`Filters may hold up to ${MAX_PARAMETERS} values.`);
     return "?";
   };
-  // A column is read once, however many aliases it has.
-  const columns = [...new Set(fields.flatMap((term) => (isDistinct ? identityOf(sources, term) : term.sql)))];
   const select =
     `SELECT ${isDistinct ? "DISTINCT " : ""}${columns.map((sql, n) => `${sql} AS _${n}`).join(", ")}` +
     ` FROM ${await sources.from(bind)}${where(bind)}${arrangement}` +
     (start || limit ? ` LIMIT ${limit || Number.MAX_SAFE_INTEGER} OFFSET ${start}` : "");
-  // Only the server's own parser tells a placeholder from a "?" in a text of an app's condition.
   const run = (sql: string): Promise<Result> =>
-    restriction && sql.split("?").length - 1 > values.length ? db.query(sql, values) : db.queryOnce(sql, values);
+    sources.isLimited && staysPrepared(sql, values) ? db.query(sql, values) : db.queryOnce(sql, values);
   const aliases = fields.map((term) => `_${columns.indexOf(term.sql)}`);
 
   const { maxBytes } = selection;
@@ -85,6 +84,14 @@ export async function selectLists(
   };
 }
 
+/**
+ * A user's conditions are long and recur, so a short list of values is worth preparing. And only the server's own parser
+ * tells a placeholder from a "?" in a text of an app's condition.
+ */
+function staysPrepared(sql: string, values: readonly Value[]): boolean {
+  return values.length <= 50 || sql.split("?").length - 1 > values.length;
+}
+
 /** As in Frappe, a field that the user may not read is left out, not refused: unless nothing would be left. */
 function readableTerms(sources: Sources, texts: readonly string[]): Term[] {
   const asked = selectedTerms(sources, texts.length > 0 ? texts : ["name"]);
@@ -93,7 +100,7 @@ function readableTerms(sources: Sources, texts: readonly string[]): Term[] {
 }
 
 /** The GROUP BY and ORDER BY clauses. */
-function arrange(sources: Sources, selection: Selection, fields: readonly Term[], isDistinct: boolean): string {
+function arrange(sources: Sources, selection: Selection, fields: readonly Term[], distinctColumns: number): string {
   const resolve = (text: string): Term =>
     permitted(fields.find((term) => term.key === text) ?? parseTerm(sources, text));
   const groups = listTerms(selection.group_by, "group_by").map(resolve);
@@ -107,11 +114,13 @@ function arrange(sources: Sources, selection: Selection, fields: readonly Term[]
     return `${term.sql} ${direction.toUpperCase()}`;
   });
   // Rows that the order leaves level must still come in one order, or pages would overlap.
-  const identity = (groups.length > 0 ? groups : isDistinct ? fields : []).flatMap((term) => identityOf(sources, term));
-  order.push(...(isSummed || isDistinct ? identity : tieBreak(sources, order)));
+  const identity = groups.flatMap((term) => identityOf(sources, term));
+  // By alias: given the expressions again, MariaDB would drop their collation from the DISTINCT.
+  const aliases = Array.from({ length: distinctColumns }, (_, n) => `_${n}`);
+  order.push(...(isSummed ? identity : distinctColumns > 0 ? aliases : tieBreak(sources, order)));
   const clause = (words: string, items: readonly string[]): string =>
     items.length > 0 ? ` ${words} ${[...new Set(items)].join(", ")}` : "";
-  return clause("GROUP BY", groups.length > 0 ? identity : []) + clause("ORDER BY", order);
+  return clause("GROUP BY", identity) + clause("ORDER BY", order);
 }
 
 function tieBreak(sources: Sources, order: readonly string[]): string[] {

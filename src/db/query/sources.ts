@@ -68,6 +68,8 @@ export class Sources {
   private readonly others = new Map<string, Source>();
   /** Those that the result itself draws on. Child rows that are only filtered by are not among them. */
   readonly joined = new Set<Source>();
+  /** Whether `from` has written a condition of the restriction. */
+  isLimited = false;
 
   constructor(
     readonly db: Database,
@@ -114,12 +116,12 @@ export class Sources {
 
   /** What follows FROM. */
   async from(bind: Bind): Promise<string> {
-    let sql = await permittedRows(this.main, bind);
+    let sql = await this.permittedRows(this.main, bind);
     for (const source of this.joined) {
       if (!source.link) sql += this.joinRows(source, bind);
       else {
         const link = this.field(this.main, source.link.name).sql;
-        sql += ` LEFT JOIN ${await permittedRows(source, bind)} ON ${source.alias}.name = ${link}`;
+        sql += ` LEFT JOIN ${await this.permittedRows(source, bind)} ON ${source.alias}.name = ${link}`;
       }
     }
     return sql;
@@ -131,6 +133,14 @@ export class Sources {
     const isAll = open.length === this.meta.tables.filter(({ options }) => options === tables[0]?.options).length;
     const fields = isAll ? "" : ` AND ${alias}.parentfield IN (${open.map((field) => bind(field.fieldname))})`;
     return ` LEFT JOIN ${quote(child.table)} AS ${alias} ON ${on}${fields}`;
+  }
+
+  // A table of its own, so that an app's condition sees no joined column. Both databases merge it into the query.
+  private async permittedRows({ meta, alias, restriction }: Source, bind: Bind): Promise<string> {
+    const [table, condition] = [quote(meta.table), await restriction?.condition(bind)];
+    if (!condition) return alias === table ? table : `${table} AS ${alias}`;
+    this.isLimited = true;
+    return `(SELECT * FROM ${table} WHERE ${condition}) AS ${alias}`;
   }
 
   private rows(meta: Meta, tables: readonly DocField[]): Omit<Source, "alias"> {
@@ -145,11 +155,4 @@ export class Sources {
       return { ...source, alias: `_t${this.others.size}` };
     });
   }
-}
-
-// A table of its own, so that an app's condition sees no joined column. Both databases merge it into the query.
-async function permittedRows({ meta, alias, restriction }: Source, bind: Bind): Promise<string> {
-  const [table, condition] = [quote(meta.table), await restriction?.condition(bind)];
-  if (condition) return `(SELECT * FROM ${table} WHERE ${condition}) AS ${alias}`;
-  return alias === table ? table : `${table} AS ${alias}`;
 }
