@@ -13,13 +13,12 @@ import { rolesOf } from "../permissions/roles.js";
 import { hasRules, USER_PERMISSION } from "../permissions/tables.js";
 import type { Runtime } from "../site/runtime.js";
 import { toList } from "../utils/lists.js";
-import { keywords } from "../utils/options.js";
+import { keywords, type Switch } from "../utils/options.js";
 import { cstr } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 import { share } from "./share.js";
 
 type Name = string | number;
-type Switch = boolean | 0 | 1;
 
 export interface PermissionOptions {
   ptype?: PermissionType;

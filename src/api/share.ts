@@ -12,12 +12,11 @@ import { SHARED_RIGHTS, type SharedRight } from "../permissions/shares.js";
 import { DOCSHARE, hasRules } from "../permissions/tables.js";
 import type { Runtime } from "../site/runtime.js";
 import { toList } from "../utils/lists.js";
-import { keywords } from "../utils/options.js";
+import { keywords, type Switch } from "../utils/options.js";
 import { cstr, show, suggest } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
 
 type Name = string | number;
-type Switch = boolean | 0 | 1;
 
 /** Whom a document is shared with, and with which rights beside `read`. */
 export interface ShareOptions extends Partial<Record<SharedRight, Switch>> {

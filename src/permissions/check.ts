@@ -72,7 +72,11 @@ async function hasRowPermission(
   const needed = ptype === "create" || ptype === "delete" ? "write" : ptype;
   return within({ user }, async () => {
     const isOpen = await levelAccess(runtime, parent, needed === "write" ? "write" : "read");
-    return isOpen(table?.permlevel) && parent.has_permission(needed);
+    if (!isOpen(table?.permlevel) || !(await parent.has_permission(needed))) return false;
+    // A row that is saved by itself has Links that its parent has not seen.
+    if (await (await UserPermissions.of(runtime, user)).allow(parent, row)) return true;
+    const reach = new RoleRights(parent.meta, await rolesOf(runtime, user)).reach(needed);
+    return reach !== "all" || isSharedDoc(parent, needed, user);
   });
 }
 

@@ -1,13 +1,16 @@
+import { currentUser } from "../context.js";
 import { selectRows } from "../db/query/select.js";
+import { addIndex } from "../db/schema/add-index.js";
 import { Document } from "../document/document.js";
+import { helpers } from "../document/helpers/helpers.js";
 import { findDoc, missing } from "../document/reading/load.js";
 import { stateOf } from "../document/state/state.js";
 import { DuplicateEntryError, MandatoryError, ValidationError } from "../errors.js";
 import type { Part } from "../site/parts.js";
+import { escape_html } from "../utils/markup.js";
 import { cstr, show } from "../utils/text.js";
-import { checkPermission } from "./check.js";
 import { SHARED_RIGHTS } from "./shares.js";
-import { DOCSHARE, holdsRules } from "./tables.js";
+import { DOCSHARE, holdsRules, USER_PERMISSION } from "./tables.js";
 
 // The controllers of the two built-in DocTypes that hold rules.
 
@@ -44,7 +47,7 @@ class DocShare extends Document {
     const isSameShare = !["share_doctype", "share_name", "user", "everyone"].some((name) =>
       this.has_value_changed(name),
     );
-    if (before && !isSameShare) await before.on_trash();
+    if (before && !isSameShare) await this.checkSharing(before);
     const shared = await this.checkSharing();
     if (!shared) throw missing(stateOf(this).runtime.catalog.get(this.get("share_doctype")), this.get("share_name"));
     if (shared.meta.istable)
@@ -54,26 +57,53 @@ class DocShare extends Document {
     // Frappe lets a user who may read and share give herself write.
     for (const right of this.flags.ignore_share_permission ? [] : SHARED_RIGHTS) {
       if (this.get(right) && !(isSameShare && before?.get(right)))
-        await checkPermission(stateOf(this).runtime, shared, right);
+        await shared.check_permission(right);
     }
     await shared.run_method("validate_share", this);
   }
 
+  override async after_insert(): Promise<void> {
+    await this.note(await sharedBy(this), "Shared");
+  }
+
   override async on_trash(): Promise<void> {
-    await this.checkSharing();
+    await this.note(await this.checkSharing(), "Unshared");
+  }
+
+  private async note(shared: Document | undefined, action: string): Promise<void> {
+    const text = `${currentUser()} ${action.toLowerCase()} this document with ${this.get("user", "everyone")}`;
+    if (shared) await helpers.add_comment.call(shared, action, escape_html(text));
   }
 
   /** The shared document, if it is still there and the user may share it. */
-  private async checkSharing(): Promise<Document | undefined> {
-    const { runtime } = stateOf(this);
-    const meta = runtime.catalog.find(this.get("share_doctype"));
-    const shared = meta && (await findDoc(runtime, meta, cstr(this.get("share_name"))));
-    if (shared && !this.flags.ignore_share_permission) await checkPermission(runtime, shared, "share");
+  private async checkSharing(share: Document = this): Promise<Document | undefined> {
+    const shared = await sharedBy(share);
+    if (shared && !this.flags.ignore_share_permission) await shared.check_permission("share");
     return shared;
   }
 }
 
+async function sharedBy(share: Document): Promise<Document | undefined> {
+  const { runtime } = stateOf(share);
+  const meta = runtime.catalog.find(share.get("share_doctype"));
+  return meta && findDoc(runtime, meta, cstr(share.get("share_name")));
+}
+
+/** The indexes through which a list asks about each of its rows. */
+const LOOKUPS = {
+  [USER_PERMISSION]: ["user", "allow", "for_value", "applicable_for", "hide_descendants"],
+  [DOCSHARE]: ["share_doctype", "share_name"],
+};
+
 export const ruleControllers: Part = {
   controllerOf: (meta) =>
     holdsRules(meta) ? Promise.resolve(meta.name === DOCSHARE ? DocShare : UserPermission) : undefined,
+
+  async afterMigrate({ db, catalog }) {
+    for (const [doctype, fields] of Object.entries(LOOKUPS)) {
+      const meta = catalog.find(doctype);
+      if (holdsRules(meta) && !meta.is_foreign) await addIndex(db, meta, fields, { name: "lookup", unique: false });
+    }
+    return [];
+  },
 };

@@ -55,6 +55,25 @@ onEachDatabase("permissions", (database) => {
     expect(frappe.session.user).to.equal("Administrator");
   });
 
+  it("asks a has_permission hook about the stored document too, and waits for its answer", async () => {
+    const has_permission = { Expense: async (doc) => (await sleep(1), doc.title !== "Secret") };
+    await fixture.reopen({ hooks: { has_permission } });
+    const doc = await insert("Expense", { title: "Secret" });
+    await refused(as("boss", () => doc.set("title", "Mine").save()));
+    expect(await frappe.db.get_value("Expense", doc.name, "title")).to.equal("Secret");
+  });
+
+  it("takes has_permission's arguments as Python passes them", async () => {
+    const [doc, user] = [await insert("Expense"), "viewer@example.com"];
+    const answers = [
+      await frappe.has_permission("Expense", { ptype: "write", doc, user }),
+      await frappe.has_permission(doc, { user }),
+      await frappe.has_permission({ doctype: "Expense", doc: doc.name, user }),
+    ];
+    expect(answers).to.deep.equal([false, true, true]);
+    await refused(frappe.has_permission("Expense", "write", { user, throw: 1 }), user);
+  });
+
   it("takes a disabled user's roles away at once", async () => {
     expect(await as("boss", () => frappe.has_permission("Expense", "create"))).to.equal(true);
     await frappe.db.set_value("User", "boss@example.com", "enabled", 0);

@@ -1,10 +1,8 @@
 import type { Filters } from "../../db/query/filters.js";
 import { ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
-import { checkOptions, isPlain } from "../../utils/options.js";
+import { checkOptions, isPlain, type Switch } from "../../utils/options.js";
 
-/** A switch, which Python's code often writes as a number. */
-type Switch = boolean | 0 | 1;
 
 /** Frappe's options that change no result here. */
 interface Harmless {

@@ -81,10 +81,10 @@ export async function applyUserDefaults(runtime: Runtime, docs: readonly Documen
       const limit = rules?.on(meta, column);
       if (defaults.size === 0 && !source && !limit) continue;
       const allowed = async (given: unknown): Promise<unknown> =>
-        !limit || (given && (await limit.admits(cstr(given)))) ? given : undefined;
+        !limit || (given && (await limit.includes([cstr(given)]))) ? given : undefined;
       const key = scrub(cstr(source));
       const found =
-        (await limit?.preset()) ??
+        (limit && (await rules?.presetOf(meta, limit))) ??
         (await allowed(await lookUp(field.options, defaults.get(name), "name"))) ??
         (await lookUp(source, read(doc, key) ?? (parent && read(parent, key)) ?? defaults.get(key), name));
       if (found !== undefined) write(doc, name, found);
