@@ -30,13 +30,25 @@ const READ_WHOLE = ["a tree's groups", "the documents themselves"];
 
 async function prepare() {
   const rows = (count, make) => Array.from({ length: count }, (_, n) => make(n));
-  await load("Depot", rows(TARGETS, (n) => ({ name: `D${n}` })));
-  await load("Region", rows(TARGETS, (n) => ({ name: `R${n}`, parent_region: n % 25 === 1 ? `R${n - 1}` : null })));
+  await load(
+    "Depot",
+    rows(TARGETS, (n) => ({ name: `D${n}` })),
+  );
+  await load(
+    "Region",
+    rows(TARGETS, (n) => ({ name: `R${n}`, parent_region: n % 25 === 1 ? `R${n - 1}` : null })),
+  );
   await frappe.utils.nestedset.rebuild_tree("Region");
   const target = (n) => (n * 7919) % TARGETS;
-  await load("Visit", rows(ROWS, (n) => ({ name: `V${n}`, modified: createdAt(n), depot: `D${target(n)}`, region: `R${target(n)}` })));
+  await load(
+    "Visit",
+    rows(ROWS, (n) => ({ name: `V${n}`, modified: createdAt(n), depot: `D${target(n)}`, region: `R${target(n)}` })),
+  );
   for (const [user, [allow, valueOf]] of Object.entries(USERS))
-    await load("User Permission", rows(RULES, (n) => ({ name: `${user} ${n}`, user, allow, for_value: valueOf(n) })));
+    await load(
+      "User Permission",
+      rows(RULES, (n) => ({ name: `${user} ${n}`, user, allow, for_value: valueOf(n) })),
+    );
 }
 
 /** Milliseconds for one page. */

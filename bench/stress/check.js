@@ -65,7 +65,10 @@ export async function check(ops) {
 
 /** Numbers the tree anew from the parents, with siblings in their stored order, and compares. */
 function checkTree(nodes) {
-  const children = groups(nodes.toSorted((a, b) => a.lft - b.lft), (node) => node.parent_region ?? "");
+  const children = groups(
+    nodes.toSorted((a, b) => a.lft - b.lft),
+    (node) => node.parent_region ?? "",
+  );
   const unreached = new Set(nodes);
   const faults = [];
   let next = 1;

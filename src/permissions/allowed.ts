@@ -24,9 +24,9 @@ export class Allowed {
     if (meta?.hasTable && meta.findColumn("lft") && meta.findColumn("rgt")) this.tree = meta;
   }
 
-  async includes(names: Iterable<string>): Promise<boolean> {
+  async admits(names: string | ReadonlySet<string>): Promise<boolean> {
     const isOpen = (name: string): boolean => !this.found.has(nameKey(name));
-    for (const part of chunks([...names].filter(isOpen), 500)) {
+    for (const part of chunks((typeof names === "string" ? [names] : [...names]).filter(isOpen), 500)) {
       await this.collect((bind) => `${this.named(bind)} AND _rule.for_value IN (${part.map(bind)})`);
       const [{ tree }, rest] = [this, part.filter(isOpen)];
       if (tree && rest.length > 0)
@@ -41,7 +41,9 @@ export class Allowed {
    * row, which stops as soon as a page is full.
    */
   async tests(sql: string, isName: boolean, bind: Bind): Promise<string[]> {
-    const named = isName ? `${sql} IN (${this.named(bind)})` : `EXISTS (${this.named(bind)} AND _rule.for_value = ${sql})`;
+    const named = isName
+      ? `${sql} IN (${this.named(bind)})`
+      : `EXISTS (${this.named(bind)} AND _rule.for_value = ${sql})`;
     return this.tree && (await this.hasDescendants()) ? [named, `${sql} IN (${this.below(this.tree, bind)})`] : [named];
   }
 

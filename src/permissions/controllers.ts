@@ -56,8 +56,7 @@ class DocShare extends Document {
       throw new ValidationError(`${shared.doctype} is not submittable, so the right to submit cannot be shared.`);
     // Frappe lets a user who may read and share give herself write.
     for (const right of this.flags.ignore_share_permission ? [] : SHARED_RIGHTS) {
-      if (this.get(right) && !(isSameShare && before?.get(right)))
-        await shared.check_permission(right);
+      if (this.get(right) && !(isSameShare && before?.get(right))) await shared.check_permission(right);
     }
     await shared.run_method("validate_share", this);
   }

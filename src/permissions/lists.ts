@@ -71,7 +71,8 @@ class ListRestriction implements Restriction {
     const { user, rules, hasShares } = this.reader;
     const ofApp = await queryConditions(this.reader, meta);
     if (reach === "none") return [sharedCondition(meta, user, bind, false), ...ofApp].join(" AND ");
-    const ofRules = reach === "own" ? [`${quote(meta.table)}.owner = ${bind(user)}`] : await rules.conditions(meta, bind);
+    const ofRules =
+      reach === "own" ? [`${quote(meta.table)}.owner = ${bind(user)}`] : await rules.conditions(meta, bind);
     const all = [...ofRules, ...ofApp].join(" AND ");
     // As in Frappe, shares are not looked at for a user whom only the app's conditions limit.
     return ofRules.length > 0 && hasShares(meta) ? `(${all} OR ${sharedCondition(meta, user, bind, true)})` : all;

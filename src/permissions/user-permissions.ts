@@ -71,7 +71,7 @@ export class UserPermissions {
         else if (column.name === "name" || (this.isStrict && !meta.issingle)) return false;
       }
     }
-    for (const [allowed, names] of met) if (!(await allowed.includes(names))) return false;
+    for (const [allowed, names] of met) if (!(await allowed.admits(names))) return false;
     return true;
   }
 

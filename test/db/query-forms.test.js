@@ -22,7 +22,15 @@ onEachDatabase("the forms of a query", (database) => {
   beforeEach(async () => {
     await insert("Shelf", { name: "S", room: "Attic" });
     const tags = [{ tag: "y" }, { tag: "x" }];
-    await insert("Note", { name: "a", title: "A", user: "ann", start: "2025-03-10", seen: "2025-03-14 18:00:00", shelf: "S", tags });
+    await insert("Note", {
+      name: "a",
+      title: "A",
+      user: "ann",
+      start: "2025-03-10",
+      seen: "2025-03-14 18:00:00",
+      shelf: "S",
+      tags,
+    });
     await insert("Note", { name: "b", title: "B", start: "2025-03-15", seen: "2025-03-15 00:00:00" });
   });
 
@@ -49,7 +57,10 @@ onEachDatabase("the forms of a query", (database) => {
 
   it("runs an open between to the end of today", async () => {
     for (const range of [["2025-03-01"], ["2025-03-01", null], [null, ""]]) {
-      expect([await found({ start: ["between", range] }), await found({ seen: ["between", range] })]).to.deep.equal(["a", "a"]);
+      expect([await found({ start: ["between", range] }), await found({ seen: ["between", range] })]).to.deep.equal([
+        "a",
+        "a",
+      ]);
     }
     await expect(found({ title: ["between", ["A"]] })).to.be.rejectedWith(DataError, "two values");
   });
@@ -63,7 +74,11 @@ onEachDatabase("the forms of a query", (database) => {
 
   it("reads, filters and groups through Links and tables", async () => {
     const lists = (fields, more) => frappe.get_all("Note", { fields, order_by: "name", as_list: true, ...more });
-    expect(await lists(["name", "shelf.name", "tags.tag"])).to.deep.equal([["a", "S", "y"], ["a", "S", "x"], ["b", null, null]]);
+    expect(await lists(["name", "shelf.name", "tags.tag"])).to.deep.equal([
+      ["a", "S", "y"],
+      ["a", "S", "x"],
+      ["b", null, null],
+    ]);
     expect(await lists(["count(tags.name)"], { group_by: "name" })).to.deep.equal([[2], [0]]);
     expect(await lists("distinct shelf.room", { filters: { tag: ["in", new Set("xy")] } })).to.deep.equal([["Attic"]]);
     expect(await frappe.db.get_value("Note", "a", "shelf.room")).to.equal("Attic");
@@ -88,7 +103,12 @@ onEachDatabase("the forms of a query", (database) => {
 
   it("takes no notice of letter case beyond ASCII", async () => {
     await insert("Note", { name: "c", title: "Ölwerk Süd", code: "Мир" });
-    for (const filters of [{ title: ["like", "öl%"] }, { title: ["like", "_LWERK SÜ_"] }, { title: "öLWERK SÜD" }, { code: "мИР" }])
+    for (const filters of [
+      { title: ["like", "öl%"] },
+      { title: ["like", "_LWERK SÜ_"] },
+      { title: "öLWERK SÜD" },
+      { code: "мИР" },
+    ])
       expect(await found(filters), JSON.stringify(filters)).to.equal("c");
     expect(await found({ title: ["not like", "öl%"] })).to.equal("a b");
   });
@@ -96,7 +116,13 @@ onEachDatabase("the forms of a query", (database) => {
   it("refuses operators of the wrong type, and what a database would choke on", async () => {
     const odd = { toString: 1 };
     for (const options of [
-      ...[[odd, "A"], ["is", odd], ["timespan", odd], ["in", [odd]], ["like", "%".repeat(70_000)]].map((title) => ({ filters: { title } })),
+      ...[
+        [odd, "A"],
+        ["is", odd],
+        ["timespan", odd],
+        ["in", [odd]],
+        ["like", "%".repeat(70_000)],
+      ].map((title) => ({ filters: { title } })),
       ...[{ filters: [["Note", "title", odd, "A"]] }, { order_by: "count(name)" }, { fields: Array(1000).fill("*") }],
     ]) {
       await expect(frappe.get_all("Note", options)).to.be.rejectedWith(DataError);
@@ -108,6 +134,8 @@ onEachDatabase("the forms of a query", (database) => {
       static get_list = ({ limit_start, limit_page_length }) => [{ limit_start, limit_page_length }];
     }
     await fixture.reopen({ hooks: { override_doctype_class: { Feed } } });
-    expect(await frappe.get_all("Feed", { start: 40, limit: 20 })).to.deep.equal([{ limit_start: 40, limit_page_length: 20 }]);
+    expect(await frappe.get_all("Feed", { start: 40, limit: 20 })).to.deep.equal([
+      { limit_start: 40, limit_page_length: 20 },
+    ]);
   });
 });

@@ -17,7 +17,10 @@ onEachDatabase("permitted lists", (database) => {
   beforeEach(addBasics);
 
   it("hold the documents that has_permission allows, whatever the rules, shares and roles", async () => {
-    const [depot, region] = [fc.constantFrom("Alpha", "Beta", "Gamma"), fc.constantFrom("World", "North", "South", "Rome")];
+    const [depot, region] = [
+      fc.constantFrom("Alpha", "Beta", "Gamma"),
+      fc.constantFrom("World", "North", "South", "Rome"),
+    ];
     const often = (arbitrary) => fc.option(arbitrary, { freq: 2 });
     const visit = fc.record({
       ...{ depot: often(depot), spare: often(depot), region: often(region), owner: fc.constantFrom("none", "rep") },
@@ -27,11 +30,18 @@ onEachDatabase("permitted lists", (database) => {
     for (const { owner, ...values } of fc.sample(visit, { numRuns: 10, seed: 13 }))
       visits.push((await as(owner, () => insert("Visit", values, { ignore_permissions: true }))).name);
     const names = { Visit: visits, Depot: ["Alpha", "Beta", "Gamma"], Region: ["North", "Rome", "South", "World"] };
-    const target = (...doctypes) => fc.constantFrom(...doctypes.flatMap((each) => names[each].map((name) => [each, name])));
-    const options = fc.record({ applicable_for: fc.constantFrom(null, null, "Visit", "Depot"), hide_descendants: fc.boolean() });
+    const target = (...doctypes) =>
+      fc.constantFrom(...doctypes.flatMap((each) => names[each].map((name) => [each, name])));
+    const options = fc.record({
+      applicable_for: fc.constantFrom(null, null, "Visit", "Depot"),
+      hide_descendants: fc.boolean(),
+    });
     const world = fc.record({
       roles: fc.subarray(["Rep", "Author", "Sharer"]),
-      rules: fc.array(fc.tuple(fc.oneof(target("Depot"), target("Region"), target("Depot", "Region", "Visit")), options), { maxLength: 4 }),
+      rules: fc.array(
+        fc.tuple(fc.oneof(target("Depot"), target("Region"), target("Depot", "Region", "Visit")), options),
+        { maxLength: 4 },
+      ),
       shares: fc.array(fc.tuple(target("Visit", "Depot"), fc.constantFrom("none", "rep", null)), { maxLength: 2 }),
       isStrict: fc.nat(3).map((n) => n === 0),
     });
@@ -40,14 +50,23 @@ onEachDatabase("permitted lists", (database) => {
     async function agrees({ roles, rules, shares, isStrict }) {
       await frappe.db.transaction(async () => {
         for (const each of ["User Permission", "DocShare"]) await frappe.db.delete(each);
-        await (await frappe.get_doc("User", email("none"))).set("roles", roles.map((role) => ({ role }))).save();
+        await (
+          await frappe.get_doc("User", email("none"))
+        )
+          .set(
+            "roles",
+            roles.map((role) => ({ role })),
+          )
+          .save();
         await frappe.db.set_single_value("System Settings", "apply_strict_user_permissions", isStrict);
         for (const [rule, more] of rules) await allow("none", ...rule, more);
-        for (const [shared, who] of shares) await frappe.share.add(...shared, who ? { user: email(who) } : { everyone: 1 });
+        for (const [shared, who] of shares)
+          await frappe.share.add(...shared, who ? { user: email(who) } : { everyone: 1 });
       });
       for (const [each, all] of Object.entries(names)) {
         const allowed = [];
-        for (const name of all) if (await as("none", () => frappe.has_permission(each, "read", name))) allowed.push(name);
+        for (const name of all)
+          if (await as("none", () => frappe.has_permission(each, "read", name))) allowed.push(name);
         const list = await listed("none", each).catch((error) => (expect(error).to.be.instanceOf(PermissionError), []));
         expect(list, each).to.deep.equal(allowed);
         if (each === "Visit") sizes.add(list.length);
@@ -61,7 +80,8 @@ onEachDatabase("permitted lists", (database) => {
   it("keep an app's condition with `or`, a comment and a question mark from touching the others", async () => {
     await condition(() => "status = 'a' or status = 'b?' -- either");
     await allow("rep", "Depot", "Alpha");
-    for (const depot of ["Alpha", "Beta"]) for (const status of ["a", "b?", "c"]) await insert("Visit", { depot, status });
+    for (const depot of ["Alpha", "Beta"])
+      for (const status of ["a", "b?", "c"]) await insert("Visit", { depot, status });
     expect(await statuses("rep")).to.deep.equal(["a", "b?"]);
     expect(await statuses("rep", { filters: { status: ["!=", "a"] } })).to.deep.equal(["b?"]);
   });
@@ -102,11 +122,21 @@ onEachDatabase("permitted lists", (database) => {
       await open();
       for (const options of [
         ...[{ filters: { secret: 7 } }, { or_filters: [["Gauge", "`tabGauge`.SECRET", ">", 1]] }],
-        ...[{ order_by: "secret desc" }, { group_by: "secret" }, { fields: ["secret as x"] }, { fields: "max(secret)" }],
+        ...[
+          { order_by: "secret desc" },
+          { group_by: "secret" },
+          { fields: ["secret as x"] },
+          { fields: "max(secret)" },
+        ],
       ]) {
-        await refused(as("rep", () => frappe.get_list("Gauge", options)), "secret");
+        await refused(
+          as("rep", () => frappe.get_list("Gauge", options)),
+          "secret",
+        );
       }
-      expect((await as("rep", () => frappe.get_list("Gauge", { fields: ["secret"] })))[0]).to.not.have.property("secret");
+      expect((await as("rep", () => frappe.get_list("Gauge", { fields: ["secret"] })))[0]).to.not.have.property(
+        "secret",
+      );
     });
 
     it("follow User Permissions, also where the controller leaves the Link out", async () => {

@@ -19,15 +19,28 @@ onEachDatabase("shares", (database) => {
   });
 
   it("let nobody share a right that they lack", async () => {
-    await refused(as("sharer", () => frappe.share.add("Visit", name, email("sharer"), { write: 1 })), "write");
-    await refused(as("sharer", () => frappe.share.set_permission("Visit", name, email("none"), "write")), "write");
+    await refused(
+      as("sharer", () => frappe.share.add("Visit", name, email("sharer"), { write: 1 })),
+      "write",
+    );
+    await refused(
+      as("sharer", () => frappe.share.set_permission("Visit", name, email("none"), "write")),
+      "write",
+    );
     await as("sharer", () => frappe.share.add("Visit", name, email("none")));
-    expect([await may("sharer", "write"), await may("none", "write"), await may("none", "read")]).to.deep.equal([false, false, true]);
+    expect([await may("sharer", "write"), await may("none", "write"), await may("none", "read")]).to.deep.equal([
+      false,
+      false,
+      true,
+    ]);
   });
 
   it("cannot be pointed at someone else with rights that the editor lacks", async () => {
     const share = await frappe.share.add("Visit", name, email("none"), { write: 1 });
-    await refused(as("sharer", () => share.set("user", email("sharer")).save({ ignore_permissions: true })), "write");
+    await refused(
+      as("sharer", () => share.set("user", email("sharer")).save({ ignore_permissions: true })),
+      "write",
+    );
   });
 
   it("are made by the app for any user with ignore_share_permission", async () => {
@@ -44,7 +57,10 @@ onEachDatabase("shares", (database) => {
     expect([await may("none", "read"), await may("none", "write")]).to.deep.equal([true, false]);
     await expect(set("delete", 1)).to.be.rejectedWith(ValidationError, "no right that can be shared");
     expect([await set("read", 0), await frappe.db.count("DocShare")]).to.deep.equal([null, 0]);
-    expect(await frappe.get_all("Comment", { pluck: "comment_type", order_by: "comment_type" })).to.deep.equal(["Shared", "Unshared"]);
+    expect(await frappe.get_all("Comment", { pluck: "comment_type", order_by: "comment_type" })).to.deep.equal([
+      "Shared",
+      "Unshared",
+    ]);
   });
 
   it("give a disabled user nothing", async () => {
@@ -68,6 +84,9 @@ onEachDatabase("shares", (database) => {
 
   it("are not made where System Settings disable them", async () => {
     await frappe.db.set_single_value("System Settings", "disable_document_sharing", 1);
-    await refused(as("sharer", () => frappe.share.add("Visit", name, email("none"))), "share");
+    await refused(
+      as("sharer", () => frappe.share.add("Visit", name, email("none"))),
+      "share",
+    );
   });
 });

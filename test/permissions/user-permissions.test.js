@@ -19,7 +19,8 @@ onEachDatabase("User Permissions", (database) => {
 
   it("refuse a forbidden Link that validate sets, in the document or in a row", async () => {
     const own = await insert("Visit", { depot: "Alpha" });
-    const validate = (doc) => (doc.status === "row" ? doc.append("stops", { depot: "Beta" }) : doc.set("depot", "Beta"));
+    const validate = (doc) =>
+      doc.status === "row" ? doc.append("stops", { depot: "Beta" }) : doc.set("depot", "Beta");
     await fixture.reopen({ hooks: { doc_events: { Visit: { validate } } } });
     await refused(as("rep", () => insert("Visit")));
     await refused(as("rep", () => insert("Visit", { status: "row" })));
@@ -36,8 +37,12 @@ onEachDatabase("User Permissions", (database) => {
   });
 
   it("hold for a row that is saved by itself", async () => {
-    const [own, other] = [await insert("Visit", { stops: [{}] }), await insert("Visit", { depot: "Beta", stops: [{}] })];
-    const save = ({ stops }, values) => as("rep", async () => (await frappe.get_doc("Stop", stops[0].name)).update(values).save());
+    const [own, other] = [
+      await insert("Visit", { stops: [{}] }),
+      await insert("Visit", { depot: "Beta", stops: [{}] }),
+    ];
+    const save = ({ stops }, values) =>
+      as("rep", async () => (await frappe.get_doc("Stop", stops[0].name)).update(values).save());
     await refused(save(other, { remark: "mine" }));
     await refused(save(own, { depot: "Beta" }));
     expect((await save(own, { depot: "Alpha" })).depot).to.equal("Alpha");
@@ -53,7 +58,10 @@ onEachDatabase("User Permissions", (database) => {
   it("end the access to a subtree with the commit that moves it away", async () => {
     const name = await visit({ region: "Rome" });
     await allow("rep", "Region", "South");
-    const access = async () => [await listed("rep", "Visit"), await as("rep", () => frappe.has_permission("Visit", "read", name))];
+    const access = async () => [
+      await listed("rep", "Visit"),
+      await as("rep", () => frappe.has_permission("Visit", "read", name)),
+    ];
     expect(await access()).to.deep.equal([[name], true]);
     await (await frappe.get_doc("Region", "Rome")).set("parent_region", "North").save();
     expect(await access()).to.deep.equal([[], false]);
@@ -83,7 +91,9 @@ onEachDatabase("User Permissions", (database) => {
   });
 
   it("are not all cleared for a user that is undefined", async () => {
-    await expect(frappe.permissions.clear_user_permissions_for_doctype("Depot", undefined)).to.be.rejectedWith("undefined");
+    await expect(frappe.permissions.clear_user_permissions_for_doctype("Depot", undefined)).to.be.rejectedWith(
+      "undefined",
+    );
     await frappe.permissions.clear_user_permissions_for_doctype("Depot", email("rep"));
     expect(await listed("rep", "Depot")).to.have.length(3);
   });

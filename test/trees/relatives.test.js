@@ -4,7 +4,8 @@ import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 import { plant, REGION } from "./regions.js";
 
 const VISIT = doctype("Visit", { region: ["Link", { options: "Region" }], title: "Data" }, { autoname: "prompt" });
-const visits = async (filters) => (await frappe.get_all("Visit", { filters, pluck: "name", order_by: "name" })).join(" ");
+const visits = async (filters) =>
+  (await frappe.get_all("Visit", { filters, pluck: "name", order_by: "name" })).join(" ");
 
 onEachDatabase("the relatives of a node", (database) => {
   useSite(database, { doctypes: [REGION, VISIT] });
@@ -27,7 +28,10 @@ onEachDatabase("the relatives of a node", (database) => {
   });
 
   it("are refused for a field that names no node, and for a node that is no name", async () => {
-    await expect(visits({ title: ["descendants of", "South"] })).to.be.rejectedWith(DataError, "Visit.title is neither");
+    await expect(visits({ title: ["descendants of", "South"] })).to.be.rejectedWith(
+      DataError,
+      "Visit.title is neither",
+    );
     await expect(visits({ region: ["ancestors of", ["Rome"]] })).to.be.rejectedWith(DataError, "no name of a Region");
     await expect(get_descendants_of("Region", "Atlantis")).to.be.rejectedWith(DoesNotExistError);
   });

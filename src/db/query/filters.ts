@@ -4,8 +4,6 @@ import { show, suggest } from "../../utils/text.js";
 import { OPERATORS } from "./operators.js";
 import { type Bind, type Field, permitted, type Sources, splitPath } from "./sources.js";
 
-export { refuseField } from "./sources.js";
-
 /** `{ age: 30, city: ["like", "P%"] }`, or a list of `[field, operator, value]` and `[doctype, field, operator, value]`. */
 export type Filters = Readonly<Record<string, unknown>> | readonly unknown[];
 

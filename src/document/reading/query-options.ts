@@ -3,7 +3,6 @@ import { ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { checkOptions, isPlain, type Switch } from "../../utils/options.js";
 
-
 /** Frappe's options that change no result here. */
 interface Harmless {
   cache?: Switch;

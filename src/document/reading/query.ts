@@ -12,8 +12,6 @@ import { loadValues, singleValues } from "./load.js";
 import { type GetValueOptions, LIST_OPTIONS, type ListOptions, VALUE_OPTIONS } from "./query-options.js";
 import { countVirtual, listPermitted, listVirtual, withoutFields } from "./virtual.js";
 
-export { type GetValueOptions, listOptions, type ListOptions } from "./query-options.js";
-
 /** `get_all`, or if `checked`, `get_list`. An answer that would take more than `maxBytes` as JSON is refused. */
 export async function listDocs(
   runtime: Runtime,

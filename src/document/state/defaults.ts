@@ -81,7 +81,7 @@ export async function applyUserDefaults(runtime: Runtime, docs: readonly Documen
       const limit = rules?.on(meta, column);
       if (defaults.size === 0 && !source && !limit) continue;
       const allowed = async (given: unknown): Promise<unknown> =>
-        !limit || (given && (await limit.includes([cstr(given)]))) ? given : undefined;
+        !limit || (given && (await limit.admits(cstr(given)))) ? given : undefined;
       const key = scrub(cstr(source));
       const found =
         (limit && (await rules?.presetOf(meta, limit))) ??
