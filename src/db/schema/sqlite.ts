@@ -13,6 +13,7 @@ import {
 } from "./tables.js";
 
 const MAX_COLUMNS = 2000;
+const ON_TABLE = /(INDEX\s+(?:`[^`]*`|"[^"]*"|\S+))\s+ON\s[^(]+/i;
 
 // SQLite converts nothing by itself, so dates are brought to the new type's form here.
 const FORMS: Record<string, (old: string) => string> = {
@@ -113,7 +114,8 @@ export const SQLITE_SCHEMA: SchemaDialect = {
       addColumn(table, column),
       `UPDATE ${quote(table)} SET ${name} = ${FORMS[column.type]?.(value) ?? value}`,
       `${alter} DROP COLUMN ${old}`,
-      ...affected.map((index) => cstr(index.sql)),
+      // The table may have been renamed since the index was described.
+      ...affected.map((index) => cstr(index.sql).replace(ON_TABLE, `$1 ON ${quote(table)} `)),
     ];
   },
 

@@ -121,6 +121,14 @@ onEachDatabase("renamed_from", (database) => {
     ]);
   });
 
+  it("keeps an index of the app's own through a new table, name and type at once", async () => {
+    await app.migrate([part({ a: "Data", b: "Data" })]);
+    await frappe.db.add_unique("Part", ["a", "b"], "one on each");
+    await insert("Part", { a: "7", b: "x" });
+    await app.migrate([doctype("Piece", { size: from("Int", "a"), b: "Data" }, { renamed_from: "Part" })]);
+    await expect(insert("Piece", { size: 7, b: "x" })).to.be.rejectedWith(UniqueValidationError);
+  });
+
   it("is not needed for a column's letter case, and what it cannot carry is named", async () => {
     const line = doctype("Line", {}, { istable: 1 });
     await app.migrate([part({ Code: "Data", a: "Data" }), doctype("Shop"), line]);
