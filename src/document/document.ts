@@ -11,10 +11,10 @@ import { show } from "../utils/text.js";
 import { helpers } from "./helpers/helpers.js";
 import { getValue } from "./helpers/matching.js";
 import { deleteSelf } from "./operations/delete.js";
-import { insert, insertOptions } from "./operations/insert.js";
-import { operate } from "./operations/operation.js";
+import { insert, INSERT_OPTIONS } from "./operations/insert.js";
+import { operate, optionsOf } from "./operations/operation.js";
 import { reload } from "./operations/reload.js";
-import { save, saveOptions } from "./operations/save.js";
+import { save, SAVE_OPTIONS } from "./operations/save.js";
 import { dbSet } from "./operations/set-value.js";
 import { unlessDuplicate } from "./operations/store.js";
 import { getPassword } from "./state/passwords.js";
@@ -71,14 +71,15 @@ export class Document extends Stateful {
   /** Stores it as a new document, running the hooks from `before_insert` to `on_change`. */
   insert(options?: InsertOptions | Switch, ignore_links?: Switch): Promise<this>;
   insert(...args: unknown[]): Promise<this> {
-    const run = (): Promise<this> => operate(this, () => insert(this, insertOptions(args)));
+    const run = (): Promise<this> =>
+      operate(this, () => insert(this, optionsOf<InsertOptions>("insert", args, INSERT_OPTIONS)));
     return (args[0] as InsertOptions | undefined)?.ignore_if_duplicate ? unlessDuplicate(this, run) : run();
   }
 
   /** Stores its changes, or inserts it if it is new. Throws TimestampMismatchError if another save came between. */
   save(options?: SaveOptions | Switch): Promise<this>;
   save(...args: unknown[]): Promise<this> {
-    return operate(this, () => save(this, saveOptions(args)));
+    return operate(this, () => save(this, optionsOf<SaveOptions>("save", args, SAVE_OPTIONS)));
   }
 
   /** Saves it with docstatus 1. From then on only `allow_on_submit` fields can change. */

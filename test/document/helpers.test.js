@@ -62,6 +62,7 @@ onEachDatabase("Frappe's further methods of a document", (database) => {
     doc.validate_value("customer_name", "in", ["Open"]);
     expect(() => doc.validate_value("customer_name", "in", ["Opened"])).to.throw(ValidationError, "must be one of");
     expect(() => doc.validate_value("qty", ">", 0, doc.lines[1], RangeError)).to.throw(RangeError, "row 2 of lines");
+    expect(() => doc.validate_value("qty", ">", 0, { doc: doc.lines[1] })).to.throw(ValidationError, "above 0");
     expect(() => doc.validate_from_to_dates("valid_from", "valid_to")).to.throw(frappino.InvalidDates);
     expect(() => doc.set("lines", []).validate_table_has_rows("lines")).to.throw(frappino.EmptyTableError);
   });
@@ -98,9 +99,21 @@ onEachDatabase("Frappe's further methods of a document", (database) => {
     expect(await names("Version")).to.have.length(1);
   });
 
+  it("log an error and publish an update under the document's name", async () => {
+    const heard = [];
+    await fixture.reopen({ hooks: { publish_realtime: (event, { name }) => void heard.push([event, name]) } });
+    const doc = await quote().insert();
+    await frappe.db.transaction(() => doc.notify_update());
+    await doc.log_error("Sync failed", new Error("No route."));
+    const log = await frappe.get_doc("Error Log", { reference_doctype: "Quote", reference_name: "QUO-1" });
+    expect(log.error).to.include("No route.");
+    expect(heard).to.deep.equal([["doc_update", "QUO-1"]]);
+  });
+
   it("fill a title's default template once, and leave out the standard fields on request", async () => {
     const doc = await frappe.new_doc("Quote", { customer_name: "Ann" }).insert(true);
     await doc.set("customer_name", "Bob").save();
+    await expect(doc.save("yes")).to.be.rejectedWith(ValidationError, "an object of options");
     expect(doc.as_dict({ no_default_fields: true }))
       .to.include({ title: "For Ann" })
       .and.not.have.any.keys("name");

@@ -1,3 +1,5 @@
+import { logError, type LogOptions } from "../../api/error-log.js";
+import { publish } from "../../api/realtime.js";
 import { currentUser } from "../../context.js";
 import { EmptyTableError, InvalidDates, ValidationError } from "../../errors.js";
 import type { EnqueueOptions } from "../../site/jobs.js";
@@ -20,6 +22,11 @@ import { compares, getValue, operatorOf, typed } from "./matching.js";
 import { fieldOf, precisionOf, roundFloats } from "./precision.js";
 
 type ErrorClass = new (message: string) => Error;
+
+interface RefusalOptions {
+  /** The class to throw. */
+  raise_exception?: ErrorClass;
+}
 
 interface CommentOptions {
   comment_type?: string;
@@ -45,8 +52,8 @@ export const helpers = {
   },
 
   /** Rounds the Currency, Float and Percent fields of a document or row, or the named ones, to their precision. */
-  round_floats_in(this: Document, doc: Document, fieldnames?: readonly string[] | null): void {
-    roundFloats(doc, fieldnames);
+  round_floats_in(this: Document, doc: Document, fields?: readonly string[] | { fieldnames: readonly string[] }): void {
+    roundFloats(doc, keywords<{ fieldnames?: string[] }>("round_floats_in", [fields], ["fieldnames"]).fieldnames);
   },
 
   /** A field's value in the field's type: an unset number is 0, and unset text is "". */
@@ -61,7 +68,7 @@ export const helpers = {
 
   /** The first row of a table that meets the filters. Throws if there is none. */
   getone(this: Document, table: string, filters: Values = {}): AnyDocument {
-    const [row] = getValue(this, tableField(this, table).fieldname, [filters, 1]) as AnyDocument[];
+    const [row] = getValue(this, tableField(this, table).fieldname, [filters]) as AnyDocument[];
     if (!row) throw new ValidationError(`${titleOf(this)} has no row in ${table} that meets ${show(filters)}.`);
     return row;
   },
@@ -88,9 +95,16 @@ export const helpers = {
     fieldname: string,
     condition: string,
     value: unknown,
-    doc?: Document | null,
-    raise_exception: ErrorClass = ValidationError,
+    ...more: [
+      doc?: Document | null | (RefusalOptions & { doc?: Document }),
+      raise_exception?: ErrorClass | RefusalOptions,
+    ]
   ): void {
+    type Options = RefusalOptions & { doc?: Document };
+    const { doc, raise_exception = ValidationError } = keywords<Options>("validate_value", more, [
+      "doc",
+      "raise_exception",
+    ]);
     const subject = doc ?? this;
     if (compares(subject, fieldOf(subject.meta, fieldname).fieldname, condition, value, true)) return;
     const [, words] = operatorOf(condition);
@@ -109,7 +123,12 @@ export const helpers = {
   },
 
   /** Throws EmptyTableError if a table has no rows. */
-  validate_table_has_rows(this: Document, table: string, raise_exception: ErrorClass = EmptyTableError): void {
+  validate_table_has_rows(this: Document, table: string, refusal?: ErrorClass | RefusalOptions): void {
+    const { raise_exception = EmptyTableError } = keywords<RefusalOptions>(
+      "validate_table_has_rows",
+      [refusal],
+      ["raise_exception"],
+    );
     if (rowsOf(this, tableField(this, table)).length === 0)
       throw new raise_exception(`${titleOf(this)}: ${describe(this, table)} needs at least one row.`);
   },
@@ -146,6 +165,7 @@ export const helpers = {
   rename(this: Document, name: string | number, options: RenameOptions = {}): Promise<void> {
     const { runtime, meta, flags } = stateOf(this);
     return runtime.db.transaction(async () => {
+      checkOptions("rename", options, ["merge", "force", "ignore_permissions"]);
       const given = { ignore_permissions: flags.ignore_permissions, ...options };
       assign(this, { name: await renameDoc(runtime, meta, this.name, name, given) });
       await reload(this);
@@ -159,7 +179,7 @@ export const helpers = {
   add_comment(
     this: Document,
     ...args: [CommentOptions] | [string?, (string | null | CommentOptions)?, CommentOptions?]
-  ) {
+  ): Promise<AnyDocument> {
     const names = ["comment_type", "text", "comment_email", "comment_by"] as const;
     const { comment_type = "Comment", text, ...author } = keywords<CommentOptions>("add_comment", args, names);
     const { runtime } = stateOf(this);
@@ -185,8 +205,24 @@ export const helpers = {
     return stateOf(this).runtime.jobs.enqueue(action, args, options, [this.doctype, this.name]);
   },
 
-  /** In Frappe this refreshes the desk's open forms. There are none here, so it does nothing. */
-  notify_update(): void {},
+  /**
+   * Stores an Error Log that refers to it, and that outlives a rollback.
+   * @example catch (error) { await this.log_error("Sync failed", error); }
+   */
+  log_error(
+    this: Document,
+    title?: string | null | Pick<LogOptions, "title" | "message">,
+    message?: unknown,
+  ): Promise<AnyDocument> {
+    const given = keywords<LogOptions>("log_error", [title, message], ["title", "message"], ["message"]);
+    return logError(stateOf(this).runtime, { ...given, reference_doctype: this.doctype, reference_name: this.name });
+  },
+
+  /** Publishes `doc_update`, by which Frappe's desk refreshes its open forms. */
+  notify_update(this: Document): void {
+    const { doctype, name, modified } = this;
+    publish(stateOf(this).runtime, "doc_update", { doctype, name, modified }, { doctype, docname: name });
+  },
 };
 
 function describe({ meta }: Document, fieldname: string): string {

@@ -67,6 +67,8 @@ function conditionOf(row: Document, fieldname: string, given: unknown): [operato
 
 /** `doc.get`: a field's value or its fallback; of a table, the rows that filters and a limit choose. */
 export function getValue(doc: Document, fieldname: string, args: readonly unknown[]): unknown {
+  if (isPlain(fieldname))
+    throw new DataError(`get takes a fieldname first, not ${show(fieldname)}. Name the table whose rows to choose.`);
   const field = args.length > 0 && doc.meta.tables.find((table) => table.fieldname === fieldname);
   if (!field || !(isPlain(args[0]) || args.length > 1)) return read(doc, fieldname) ?? args[0] ?? null;
   type Choice = { filters?: Values | null; limit?: number | null };

@@ -1,7 +1,6 @@
 import { context, currentUser } from "../../context.js";
 import { assignName } from "../../naming/assign.js";
 import { checkLinkRights } from "../../permissions/check.js";
-import { keywords } from "../../utils/options.js";
 import { actionOf, amendedSource, eventsBefore, isAmendment, settle } from "../checks/docstatus.js";
 import { LinkCheck } from "../checks/links.js";
 import { joinParent } from "../checks/parent.js";
@@ -22,6 +21,7 @@ import { startValidating } from "./operation.js";
 import { store } from "./store.js";
 
 const FLAG_OPTIONS = ["ignore_permissions", "ignore_links", "ignore_mandatory"] as const;
+export const INSERT_OPTIONS = [...FLAG_OPTIONS, "set_name", "ignore_if_duplicate"] as const;
 
 export async function insert(doc: Document, options: InsertOptions): Promise<void> {
   const state = stateOf(doc);
@@ -59,18 +59,6 @@ export async function insert(doc: Document, options: InsertOptions): Promise<voi
   await catchUp(doc);
   doc.flags.in_insert = false;
   settle(doc);
-}
-
-/** The options, also when they are passed by position as in Python. */
-export function insertOptions(args: readonly unknown[]): InsertOptions {
-  if (args[0] === undefined && args.length < 2) return {};
-  return keywords("insert", args, [
-    "ignore_permissions",
-    "ignore_links",
-    "ignore_if_duplicate",
-    "ignore_mandatory",
-    "set_name",
-  ]);
 }
 
 /** Takes the options as flags, and stamps the document. */

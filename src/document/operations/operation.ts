@@ -4,6 +4,7 @@ import { TransactionError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";
 import { entry } from "../../utils/lists.js";
+import { checkOptions, keywords } from "../../utils/options.js";
 import { nameKey } from "../../utils/text.js";
 import { concealed } from "../checks/concealed.js";
 import type { Document } from "../document.js";
@@ -68,6 +69,18 @@ export async function workOn(doc: Document, run: () => Promise<void>): Promise<v
     for (const [each, before] of befores) each.before = before;
     if (!docs.includes(doc)) state.stored = undefined;
   }
+}
+
+/** The options of an insert or save. As in Python, the first two may also be passed by position. */
+export function optionsOf<Options extends object>(
+  subject: string,
+  args: readonly unknown[],
+  names: readonly (keyof Options & string)[],
+): Options {
+  const [first = {}] = args;
+  if (typeof first === "boolean" || first === 0 || first === 1) return keywords(subject, args, names.slice(0, 2));
+  checkOptions(subject, first, names);
+  return first as Options;
 }
 
 /** Marks the start of an insert or save, which cannot happen inside the first half of another. */

@@ -1,7 +1,6 @@
 import { currentUser } from "../../context.js";
 import { TimestampMismatchError } from "../../errors.js";
 import { checkLinkRights } from "../../permissions/check.js";
-import { keywords } from "../../utils/options.js";
 import { cstr, isBlank } from "../../utils/text.js";
 import { refuseIfLinked } from "../checks/back-links.js";
 import { actionOf, eventsBefore, refuseFrozenChanges, settle } from "../checks/docstatus.js";
@@ -22,6 +21,8 @@ import { checkWritable } from "./direct.js";
 import { insert } from "./insert.js";
 import { startValidating } from "./operation.js";
 import { store } from "./store.js";
+
+export const SAVE_OPTIONS = ["ignore_permissions", "ignore_version"] as const;
 
 /** Save, submit, cancel and the update of a submitted document: one path, with the hooks of its action. */
 export async function save(doc: Document, options: SaveOptions, docstatus?: DocStatus): Promise<void> {
@@ -68,11 +69,6 @@ export async function save(doc: Document, options: SaveOptions, docstatus?: DocS
   await fire(doc, "on_change");
   await catchUp(doc);
   settle(doc);
-}
-
-/** The options, also when they are passed by position as in Python. */
-export function saveOptions(args: readonly unknown[]): SaveOptions {
-  return keywords("save", args, ["ignore_permissions", "ignore_version"]);
 }
 
 /** Values with the name of a stored document, but not its `modified`, are a stale copy of it and no new one. */
