@@ -1,5 +1,4 @@
 import { frappe, open_site } from "frappino";
-import { emptyTables } from "../../dist/testing/scratch.js";
 import { mariadb, MYSQL_SERVER, sqlite } from "./databases.js";
 import { describeIf, ROOT } from "./needs.js";
 
@@ -15,6 +14,7 @@ export function onMariaDB(title, define) {
 
 /**
  * Gives each test of the suite an open, migrated site with empty tables: the example app, unless `options` differ.
+ * It is for tests that need the database's URL or to reopen it; the others have `use_site`.
  * The result has the database's `url`, the `site`, and `reopen(options)` for a test that needs other hooks or DocTypes.
  */
 export function useSite(database, options = {}) {
@@ -34,13 +34,21 @@ export function useSite(database, options = {}) {
   });
   beforeEach(async () => {
     await fixture.reopen();
-    await emptyTables(fixture.site.runtime.db);
+    await fixture.site.run(() => emptyTables(database));
   });
   after(async () => {
     await fixture.site?.close();
     await created?.drop();
   });
   return fixture;
+}
+
+async function emptyTables(database) {
+  const listing = database === sqlite ? "SELECT name FROM sqlite_master WHERE type = 'table'" : "SHOW TABLES";
+  const tables = (await frappe.db.sql_list(listing)).filter((table) => !/^(sqlite_|__Format$|__Migrations$)/.test(table));
+  await frappe.db.transaction(async () => {
+    for (const table of tables) await frappe.db.sql(`DELETE FROM \`${table}\``);
+  });
 }
 
 /** A DocType in short: `doctype("Note", { title: "Data", order: ["Link", { options: "Order" }] }, { autoname: "hash" })`. */

@@ -9,7 +9,7 @@ describeWithShared("make, on the corpus of real DocTypes", () => {
 
   it("makes two of all but one, where the required targets are installed", async () => {
     const [made, lacking, failed] = [[], [], []];
-    const stored = fixture.site.runtime.catalog.all.filter((meta) => !meta.istable && !meta.is_virtual);
+    const stored = fixture.site.runtime.catalog.all.filter((meta) => !meta.is_virtual);
     for (const { name } of stored) {
       try {
         await make(name);
@@ -18,6 +18,7 @@ describeWithShared("make, on the corpus of real DocTypes", () => {
         (/^Cannot make a value .* is not installed/.test(error.message) ? lacking : failed).push(`${name}: ${error}`);
       }
     }
+    console.log(made.length, lacking.length, failed);
     // A Form Tour fetches the module of a DocType into a Link, and no such Module Def is stored.
     expect(failed)
       .to.have.length(1)
