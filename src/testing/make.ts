@@ -11,7 +11,7 @@ import { currentRuntime } from "../site/current.js";
 import type { Runtime } from "../site/runtime.js";
 import { entry } from "../utils/lists.js";
 import { isPlain } from "../utils/options.js";
-import { cstr, isBlank, show } from "../utils/text.js";
+import { cstr, isBlank, scrub, show } from "../utils/text.js";
 import { sampleOf } from "./samples.js";
 
 /** What a document that is being made takes over from the one that needs it. */
@@ -71,14 +71,15 @@ async function store(meta: Meta, given: Values, occasion: Occasion): Promise<Doc
   return frappe.new_doc(meta.name, values).insert({ set_name: values.name, ignore_mandatory });
 }
 
-/** A row is made inside a document that can hold it. */
+/** A row is made inside a document that can hold it. It stands alone if it is given its `parent`, or none can. */
 async function storeRow(meta: Meta, given: Values, occasion: Occasion): Promise<Document> {
-  for (const parent of currentRuntime().catalog.all) {
+  for (const parent of given.parent ? [] : currentRuntime().catalog.all) {
     const table = parent.tables.find(({ options }) => options === meta.name);
     if (table && !parent.is_virtual)
       return (await store(parent, { [table.fieldname]: [given] }, occasion)).get(table.fieldname)[0];
   }
-  throw new ConfigurationError(`Cannot make a ${meta.name}: it is a row, and no DocType has a table of them.`);
+  const place = { parent: ADMINISTRATOR, parenttype: ANY_DOCTYPE, parentfield: scrub(meta.name) };
+  return frappe.new_doc(meta.name, await complete(meta, { ...place, ...given }, occasion)).insert();
 }
 
 /** The given values, with all else that the document needs. */

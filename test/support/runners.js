@@ -1,5 +1,3 @@
-import { doctype } from "./site.js";
-
 const suite = (imports) => `${imports}
 import assert from "node:assert/strict";
 import { frappe, ValidationError } from "frappino";
@@ -25,7 +23,11 @@ describe("Visit", () => {
 
 /** An app with one suite for each test runner. Two of its tests must pass, and two must fail. */
 export const VISIT_APP = {
-  "doctypes/visit/visit.json": JSON.stringify(doctype("Visit", { pet: ["Data", { reqd: 1 }] }, { autoname: "V-.#" })),
+  "doctypes/visit/visit.json": JSON.stringify({
+    name: "Visit",
+    autoname: "V-.#",
+    fields: [{ fieldname: "pet", reqd: 1 }],
+  }),
   "doctypes/visit/visit.ts": `import { Document, frappe } from "frappino";
     export class Visit extends Document {
       override validate() { if (this.get("pet") === "Wolf") frappe.throw("No wolves."); }

@@ -45,7 +45,9 @@ export function useSite(database, options = {}) {
 
 async function emptyTables(database) {
   const listing = database === sqlite ? "SELECT name FROM sqlite_master WHERE type = 'table'" : "SHOW TABLES";
-  const tables = (await frappe.db.sql_list(listing)).filter((table) => !/^(sqlite_|__Format$|__Migrations$)/.test(table));
+  const tables = (await frappe.db.sql_list(listing)).filter(
+    (table) => !/^(sqlite_|__Format$|__Migrations$)/.test(table),
+  );
   await frappe.db.transaction(async () => {
     for (const table of tables) await frappe.db.sql(`DELETE FROM \`${table}\``);
   });
