@@ -160,11 +160,15 @@ export class DatabaseApi extends SqlApi {
   /** How many documents match. */
   count<Name extends string>(
     doctype: Known<Name>,
-    filters?: Checked<NoInfer<FiltersOf<Name>>, Filters>,
+    filters?: Checked<NoInfer<FiltersOf<Name> | { filters: FiltersOf<Name> }>, Filters>,
     options?: { cache?: Switch },
   ): Promise<number>;
   count(doctype: string, filters?: unknown): Promise<number> {
-    return reading((runtime) => countDocs(runtime, runtime.catalog.get(doctype), filters));
+    return reading((runtime) => {
+      const meta = runtime.catalog.get(doctype);
+      const isNamed = isRecord(filters) && Object.keys(filters).join() === "filters" && !meta.findColumn("filters");
+      return countDocs(runtime, meta, isNamed ? filters.filters : filters);
+    });
   }
 
   /** Removes the documents that match, with their child rows; all of them if no filter is passed. Links are not checked. */

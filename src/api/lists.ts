@@ -1,5 +1,6 @@
 import type {
   ColumnOf,
+  DocTypeFields,
   FieldFilters,
   FiltersOf,
   Known,
@@ -9,41 +10,36 @@ import type {
 } from "../document/doctype-types.js";
 import { listDocs } from "../document/reading/query.js";
 import { listOptions } from "../document/reading/query-options.js";
+import type { Values } from "../document/types.js";
 import type { Switch } from "../utils/options.js";
 import { reading } from "./ambient.js";
 
-/** `get_all` or `get_list`, typed by what its arguments choose. */
+/** Filters that cannot be taken for a list of fields. */
+type Conditions<Name> = (Name extends keyof DocTypeFields ? FieldFilters<Name> : Values & { length?: never }) | readonly (readonly unknown[])[];
+
+/** The one argument after the DocType. Filters alone are allowed only where types can tell them from options. */
+type Choice<Name, Term, Pluck, AsList> =
+  | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>
+  | (ArrayLike<Term> & object)
+  | NoInfer<Name extends keyof DocTypeFields ? FieldFilters<Name> : never>;
+
+/** `get_all` or `get_list`, typed by what its arguments choose. A call of two arguments meets only the last form. */
 export interface Listing {
-  <
-    Name extends string,
-    Term extends TermOf<Name> | "name" = "name",
-    Pluck extends ColumnOf<Name> = never,
-    AsList extends Switch = false,
-  >(
-    doctype: Known<Name>,
-    filters: NoInfer<Exclude<FiltersOf<Name>, readonly unknown[]> | readonly (readonly unknown[])[]>,
-    fields: Term | readonly Term[] | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
-    options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
-  ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
-  <
-    Name extends string,
-    Term extends TermOf<Name> | "name" = "name",
-    Pluck extends ColumnOf<Name> = never,
-    AsList extends Switch = false,
-  >(
+  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
     doctype: Known<Name>,
     fields: Term | readonly Term[],
     filters: NoInfer<FiltersOf<Name>> | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> | null,
     options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
-  <
-    Name extends string,
-    Term extends TermOf<Name> | "name" = "name",
-    Pluck extends ColumnOf<Name> = never,
-    AsList extends Switch = false,
-  >(
+  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
     doctype: Known<Name>,
-    options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> | readonly Term[] | NoInfer<FieldFilters<Name>>,
+    filters: NoInfer<Conditions<Name>>,
+    fields: Term | readonly Term[] | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
+    options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
+  ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
+  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
+    doctype: Known<Name>,
+    options?: Choice<Name, Term, Pluck, AsList>,
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
 }
 

@@ -55,19 +55,30 @@ export type ColumnsOf<Name> = Name extends keyof DocTypeFields
 
 export type ColumnOf<Name> = keyof ColumnsOf<Name> & string;
 
-/** Values for a document or row, all optional. */
-export type ValuesOf<Name> = Name extends keyof DocTypeFields
-  ? { [Field in keyof Fields<Name>]?: Given<Fields<Name>[Field]> | null }
-  : Values;
+// The two mapped types have names of their own so that the compiler's messages are short.
 
-/** What may be written to a field. */
+type FieldValues<Name> = { [Field in keyof Fields<Name>]?: Given<Fields<Name>[Field]> | null };
+
+/** Filters in object form, on a DocType's fields and those of its rows. */
+export type FieldFilters<Name> = {
+  readonly [Field in ColumnOf<Name> | ChildColumn<Name>]?: Field extends ColumnOf<Name>
+    ? Given<ColumnsOf<Name>[Field]> | Date | null | readonly unknown[]
+    : unknown;
+};
+
+/** Values for a document or row, all optional. */
+export type ValuesOf<Name> = Name extends keyof DocTypeFields ? FieldValues<Name> : Values;
+
+/** What may be written to a field: to a Check also true and false, and to a date also a Date. */
 export type Given<Value> = unknown extends Value
   ? Value
   : [Value] extends [Rows]
     ? readonly ValuesOf<Value[number]["doctype"]>[]
     : [Value] extends [0 | 1]
       ? Value | boolean
-      : Value;
+      : [keyof NonNullable<Value> & ("__date" | "__datetime")] extends [never]
+        ? Value
+        : Value | Date;
 
 type ChildColumn<Name> = Fields<Name>[keyof Fields<Name>] extends infer Value
   ? Value extends Rows
@@ -76,17 +87,7 @@ type ChildColumn<Name> = Fields<Name>[keyof Fields<Name>] extends infer Value
   : never;
 
 /** Filters whose object form knows the fields. The list form is not checked. */
-export type FiltersOf<Name> = Name extends keyof DocTypeFields
-  ? | readonly unknown[]
-    | ({ readonly [Field in ColumnOf<Name>]?: Given<ColumnsOf<Name>[Field]> | Date | null | readonly unknown[] } & {
-        readonly [Field in Exclude<ChildColumn<Name>, ColumnOf<Name>>]?: unknown;
-      })
-  : Filters;
-
-/** Filters in object form, where generated types can tell them from options. */
-export type FieldFilters<Name> = Name extends keyof DocTypeFields
-  ? Exclude<FiltersOf<Name>, readonly unknown[]>
-  : never;
+export type FiltersOf<Name> = Name extends keyof DocTypeFields ? readonly unknown[] | FieldFilters<Name> : Filters;
 
 /** A document's name, or filters that choose documents. */
 export type Which<Name = string> = string | number | FiltersOf<Name> | null;

@@ -35,6 +35,8 @@ export interface Amount extends Partial<Record<(typeof UNITS)[number], number>> 
   as_string?: Switch;
 }
 
+type WholeDays = Amount & Partial<Record<"hours" | "minutes" | "seconds" | "as_datetime", never>>;
+
 /** The site's present, as `YYYY-MM-DD HH:MM:SS.ffffff`. */
 export function now(): DatetimeText {
   return currentClock().now();
@@ -74,7 +76,8 @@ export function calendar(value?: DateLike): DateTime<true> {
  * midnight, as Python's timedelta does, so that it still compares rightly; `get_time` brings it back into the day.
  * @example add_to_date("23:30:00", { minutes: 45 }); // "24:15:00.000000"
  */
-export function add_to_date<Value extends DateLike>(date: Value, amount: Amount): Moved<Value, string>;
+export function add_to_date<Value extends DateLike>(date: Value, amount: WholeDays): Moved<Value>;
+export function add_to_date<Value extends DateLike>(date: Value, amount: Amount): Moved<Value, DatetimeText>;
 export function add_to_date(date: DateLike, amount: Amount): string {
   refusePromise("add_to_date", amount);
   checkOptions("add_to_date", amount, [...UNITS, "as_datetime", "as_string"]);
@@ -98,17 +101,17 @@ export function add_to_date(date: DateLike, amount: Amount): string {
 
 /** The date `days` later. */
 export function add_days<Value extends DateLike>(date: Value, days: number): Moved<Value> {
-  return add_to_date(date, { days }) as Moved<Value>;
+  return add_to_date(date, { days });
 }
 
 /** The date `months` later; the month's last day if it is too short. */
 export function add_months<Value extends DateLike>(date: Value, months: number): Moved<Value> {
-  return add_to_date(date, { months }) as Moved<Value>;
+  return add_to_date(date, { months });
 }
 
 /** The date `years` later. */
 export function add_years<Value extends DateLike>(date: Value, years: number): Moved<Value> {
-  return add_to_date(date, { years }) as Moved<Value>;
+  return add_to_date(date, { years });
 }
 
 /** Calendar days from `start` to `end`. */

@@ -70,13 +70,24 @@ async function runStep(step, state) {
 
   const outcome = {};
   try {
-    outcome.value = await frappe.as_user(state.user, () => frappe.db.transaction(run));
+    outcome.value = await frappe.as_user(state.user, () => frappe.db.transaction(quietly(run)));
   } catch (error) {
     if (error instanceof FormatError) throw error;
     outcome.error = error;
   }
   state.now = state.nextNow ?? frappe.utils.add_to_date(state.now, { seconds: 1 });
   return judge(expect, { ...state.log, ...outcome, doc: (state.doc ?? state.handles.doc)?.as_dict() });
+}
+
+/** Messages that are left in the log would be printed. */
+function quietly(run) {
+  return async () => {
+    try {
+      return await run();
+    } finally {
+      frappe.clear_messages();
+    }
+  };
 }
 
 function judge(expect, actual) {

@@ -1,4 +1,3 @@
-import type { Filters } from "../../db/query/filters.js";
 import { selectLists } from "../../db/query/select.js";
 import { MAX_COUNTER_DIGITS, revertSeries } from "../../db/storage/counters.js";
 import type { Known } from "../../document/doctype-types.js";
@@ -9,7 +8,7 @@ import { nameByRule } from "../../naming/assign.js";
 import { match } from "../../naming/patterns.js";
 import { drawNumber, hashName, nameFromParts, partsOf } from "../../naming/series.js";
 import { keywords, refusePromise, type Switch } from "../../utils/options.js";
-import { cstr } from "../../utils/text.js";
+import { cstr, foldCase } from "../../utils/text.js";
 import { reading, writing } from "../ambient.js";
 
 // `frappe.model.naming`.
@@ -93,9 +92,12 @@ export function append_number_if_name_exists(doctype: string, value: string, ...
     const meta = runtime.catalog.get(doctype);
     if ((await getValue(runtime, meta, { ...options.filters, [fieldname]: value }, "name", {})) === null) return value;
     const stem = `${value}${separator}`;
-    const filters: Filters = { [fieldname]: ["like", `${stem.replace(/[\\%_]/g, "\\$&")}%`] };
-    const { rows } = await selectLists(runtime.db, meta, { fields: [fieldname], filters });
-    const numbers = rows.map(([text]) => cstr(text).slice(stem.length)).filter((tail) => /^\d+$/.test(tail));
-    return stem + (numbers.map(BigInt).reduce((a, b) => (a > b ? a : b), 0n) + 1n);
+    // A "%" or "_" in the stem matches more than itself, so the stem is compared again.
+    const { rows } = await selectLists(runtime.db, meta, { fields: [fieldname], filters: { [fieldname]: ["like", `${stem}%`] } });
+    const numbers = rows.flatMap(([text]) => {
+      const [head, tail] = [cstr(text).slice(0, stem.length), cstr(text).slice(stem.length)];
+      return foldCase(head) === foldCase(stem) && /^\d+$/.test(tail) ? BigInt(tail) : [];
+    });
+    return stem + (numbers.reduce((a, b) => (a > b ? a : b), 0n) + 1n);
   });
 }
