@@ -15,29 +15,46 @@ import type { Switch } from "../utils/options.js";
 import { reading } from "./ambient.js";
 
 /** Filters that cannot be taken for a list of fields. */
-type Conditions<Name> = (Name extends keyof DocTypeFields ? FieldFilters<Name> : Values & { length?: never }) | readonly (readonly unknown[])[];
+type Conditions<Name> =
+  | (Name extends keyof DocTypeFields ? FieldFilters<Name> : Values & { length?: never })
+  | readonly (readonly unknown[])[];
 
 /** The one argument after the DocType. Filters alone are allowed only where types can tell them from options. */
 type Choice<Name, Term, Pluck, AsList> =
   | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>
   | (ArrayLike<Term> & object)
-  | NoInfer<Name extends keyof DocTypeFields ? FieldFilters<Name> : never>;
+  | (Name extends keyof DocTypeFields ? FieldFilters<NoInfer<Name>> : never);
 
 /** `get_all` or `get_list`, typed by what its arguments choose. A call of two arguments meets only the last form. */
 export interface Listing {
-  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
+  <
+    Name extends string,
+    Term extends TermOf<Name> | "name" = "name",
+    Pluck extends ColumnOf<Name> = never,
+    AsList extends Switch = false,
+  >(
     doctype: Known<Name>,
     fields: Term | readonly Term[],
-    filters: NoInfer<FiltersOf<Name>> | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> | null,
+    filters: FiltersOf<NoInfer<Name>> | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList> | null,
     options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
-  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
+  <
+    Name extends string,
+    Term extends TermOf<Name> | "name" = "name",
+    Pluck extends ColumnOf<Name> = never,
+    AsList extends Switch = false,
+  >(
     doctype: Known<Name>,
     filters: NoInfer<Conditions<Name>>,
     fields: Term | readonly Term[] | ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
     options?: ListOptionsOf<NoInfer<Name>, Term, Pluck, AsList>,
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;
-  <Name extends string, Term extends TermOf<Name> | "name" = "name", Pluck extends ColumnOf<Name> = never, AsList extends Switch = false>(
+  <
+    Name extends string,
+    Term extends TermOf<Name> | "name" = "name",
+    Pluck extends ColumnOf<Name> = never,
+    AsList extends Switch = false,
+  >(
     doctype: Known<Name>,
     options?: Choice<Name, Term, Pluck, AsList>,
   ): Promise<ListItem<Name, Term, Pluck, AsList>[]>;

@@ -63,7 +63,10 @@ function msgprint(...args: unknown[]): void {
  * Throws `message` as a ValidationError, or as another class.
  * @example frappe.throw(_("The period overlaps another."), { title: _("Overlap"), exc: OverlapError });
  */
-export function raise(message: string | readonly string[] | (ThrowOptions & { msg: string }), options?: ThrowOptions): never;
+export function raise(
+  message: string | readonly string[] | (ThrowOptions & { msg: string }),
+  options?: ThrowOptions,
+): never;
 export function raise(message: string, exc?: ErrorClass, title?: string | ThrowOptions): never;
 export function raise(...args: unknown[]): never {
   const names = ["msg", "exc", "title", "as_list", ...DESK] as const;

@@ -93,7 +93,10 @@ export function append_number_if_name_exists(doctype: string, value: string, ...
     if ((await getValue(runtime, meta, { ...options.filters, [fieldname]: value }, "name", {})) === null) return value;
     const stem = `${value}${separator}`;
     // A "%" or "_" in the stem matches more than itself, so the stem is compared again.
-    const { rows } = await selectLists(runtime.db, meta, { fields: [fieldname], filters: { [fieldname]: ["like", `${stem}%`] } });
+    const { rows } = await selectLists(runtime.db, meta, {
+      fields: [fieldname],
+      filters: { [fieldname]: ["like", `${stem}%`] },
+    });
     const numbers = rows.flatMap(([text]) => {
       const [head, tail] = [cstr(text).slice(0, stem.length), cstr(text).slice(stem.length)];
       return foldCase(head) === foldCase(stem) && /^\d+$/.test(tail) ? BigInt(tail) : [];
