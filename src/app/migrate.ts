@@ -2,7 +2,7 @@ import { locals } from "../api/locals.js";
 import { ADMINISTRATOR, within } from "../context.js";
 import { indexReports } from "../db/schema/add-index.js";
 import { readFormat } from "../db/schema/format.js";
-import { readLedger, runOnce, writeLedger } from "../db/schema/history/ledger.js";
+import { readLedger, runOnce, stamp, writeLedger } from "../db/schema/history/ledger.js";
 import { recordShapes } from "../db/schema/history/stranded.js";
 import { migrate, migrateAdditions, type MigrateOptions, type MigrateResult } from "../db/schema/migrate.js";
 import type { SchemaChange } from "../db/schema/steps.js";
@@ -74,7 +74,7 @@ async function migrating(runtime: Runtime, work: (report: Report) => Promise<voi
 }
 
 async function changeTables(runtime: Runtime, report: Report, dry_run = false): Promise<void> {
-  const { db, clock } = runtime;
+  const { db } = runtime;
   // A new database has nothing to patch.
   const onCreate = async (): Promise<void> => {
     for (const { name } of runtime.foreign ? patchesOf(runtime.apps) : [])
@@ -84,9 +84,9 @@ async function changeTables(runtime: Runtime, report: Report, dry_run = false): 
     await writeLedger(
       db,
       "patch",
-      patchesOf(runtime.apps).map(({ name }) => [name, clock.now()]),
+      patchesOf(runtime.apps).map(({ name }) => [name, stamp()]),
     );
-    await writeLedger(db, "install", [["begun", clock.now()]]);
+    await writeLedger(db, "install", [["begun", stamp()]]);
   };
   report.add(await migrate(db, { dry_run }, onCreate).catch((error: unknown) => Promise.reject(report.amend(error))));
   await encryptClearText(runtime, report, dry_run);

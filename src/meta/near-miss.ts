@@ -1,7 +1,7 @@
 import { distance } from "fastest-levenshtein";
 
 /** Without letter case, separators and a leading "is": `isSubmittable` and `submittable` give the same. */
-const essence = (name: string): string => name.toLowerCase().replace(/[^a-z\d]|^is(?=.{4})/g, "");
+const essence = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]|^is(?=.{4})/gu, "");
 
 /**
  * The known name that `name` was surely meant to be: in another style, with one slip of the fingers, or by an alias.

@@ -3,9 +3,10 @@ import type { Meta } from "../../meta/meta.js";
 import { toList } from "../../utils/lists.js";
 import { cstr, shorten, show } from "../../utils/text.js";
 import type { Database } from "../database.js";
+import { serves } from "./index-rules.js";
 import { findRepeat } from "./losses.js";
 import { carryOut, type SchemaChange, type Step, step } from "./steps.js";
-import { findColumn, serves, tableOf } from "./tables.js";
+import { findColumn, tableOf } from "./tables.js";
 
 /** Where the indexes that are added during a database's `migrate` are reported. */
 export const indexReports = new WeakMap<Database, SchemaChange[]>();

@@ -4,13 +4,13 @@ import { cstr, shorten } from "../../utils/text.js";
 import { placeholders, quote } from "../connection/driver.js";
 import type { Database } from "../database.js";
 import { capacity, converted, familyOf, MAX_CONVERTED_LENGTH } from "./conversions.js";
+import { MAX_INDEXED_CHARACTERS } from "./index-rules.js";
 import {
   ByTable,
   type ColumnSpec,
   type ExistingTable,
   findColumn,
   type IndexSpec,
-  MAX_INDEXED_CHARACTERS,
   type SchemaDialect,
   type TableSpec,
 } from "./tables.js";

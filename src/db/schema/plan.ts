@@ -4,6 +4,7 @@ import type { Database } from "../database.js";
 import { KEY_PREFIX, quote } from "../connection/driver.js";
 import { buildKeys } from "../storage/keys.js";
 import { familyOf } from "./conversions.js";
+import { serves } from "./index-rules.js";
 import { findLoss, findRepeat } from "./losses.js";
 import { type Action, type Step, step, type StepOptions } from "./steps.js";
 import {
@@ -13,7 +14,6 @@ import {
   findColumn,
   type IndexSpec,
   type SchemaDialect,
-  serves,
   type TableSpec,
 } from "./tables.js";
 

@@ -1,8 +1,9 @@
 import { formerNames } from "../../../meta/definition.js";
 import { KEY_PREFIX } from "../../connection/driver.js";
 import type { Database } from "../../database.js";
+import { startsWith } from "../index-rules.js";
 import { type Plan, step } from "../steps.js";
-import { type ExistingIndex, type ExistingTable, findColumn, startsWith, type TableSpec } from "../tables.js";
+import { type ExistingIndex, type ExistingTable, findColumn, type TableSpec } from "../tables.js";
 
 /**
  * Version 0.1 did not mark its indexes on MariaDB. In a table without a mark, those that the DocType asks for are taken

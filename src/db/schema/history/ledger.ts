@@ -8,6 +8,9 @@ import { FORMAT_TABLE, LEDGER_TABLE, SYSTEM_TABLES } from "../tables.js";
 /** What `migrate` remembers: when each patch ran, how far the install got, and each DocType's shape at its last run. */
 export type Kind = "patch" | "install" | "shape";
 
+/** By the system's clock: the site's may be a test's, and mean nothing yet. */
+export const stamp = (): string => new Date().toISOString();
+
 /** The entries of one kind, by name. A database that version 0.1 migrated has none. */
 export async function readLedger(db: Database, kind: Kind): Promise<Map<string, string>> {
   if (!(await db.dialect.schema.hasTable(db, LEDGER_TABLE))) return new Map();
@@ -47,7 +50,7 @@ export function runOnce(db: Database, kind: Kind, name: string, fn: () => Promis
   return inTurn(db, async () => {
     if ((await readLedger(db, kind)).has(name)) return false;
     await fn();
-    await writeLedger(db, kind, [[name, db.host.clock.now()]]);
+    await writeLedger(db, kind, [[name, stamp()]]);
     return true;
   });
 }
