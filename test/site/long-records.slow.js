@@ -31,5 +31,7 @@ onMariaDB("Records larger than a statement may be", (database) => {
     const filters = { docname: `<${head.name}>` };
     const pieces = await frappe.get_all("Version", { pluck: "data", filters, order_by: "idx asc" });
     expect(JSON.parse(pieces.join("")).changed[0].join() === ["body", old, now].join()).to.equal(true);
+    await frappe.delete_doc("Order", order.name, { delete_permanently: true });
+    expect(await frappe.db.count("Version")).to.equal(0);
   });
 });

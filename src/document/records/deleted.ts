@@ -34,9 +34,9 @@ export async function buryDoc(doc: Document, permanently: boolean): Promise<void
     await moveBelongings(db, owner, [DELETED_DOCUMENT, record]);
   } else {
     for (const row of allRows(doc)) if (row.meta.passwords.length > 0) await deleteSecrets(db, row.doctype, [row.name]);
+    await deletePieces(runtime, owner);
     await deleteBelongings(db, owner);
   }
-  if (meta.name === DELETED_DOCUMENT || meta.name === "Version") await deletePieces(runtime, ...owner);
   await (foreign ? foreign.afterDelete(doc, forGood) : deleteAttached(runtime, meta.name, [doc.name]));
 }
 

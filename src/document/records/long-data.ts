@@ -1,7 +1,11 @@
 import type { Row } from "../../db/connection/driver.js";
 import { selectRows } from "../../db/query/select.js";
+import { deleteRows } from "../../db/storage/rows.js";
+import type { Owner } from "../../db/storage/secrets.js";
 import { DataError } from "../../errors.js";
+import type { Value } from "../../meta/field-types.js";
 import type { Runtime } from "../../site/runtime.js";
+import { chunks } from "../../utils/lists.js";
 import { cstr } from "../../utils/text.js";
 import { insertRecord } from "./records.js";
 
@@ -11,7 +15,8 @@ import { insertRecord } from "./records.js";
 /** Room for a record's other values. */
 const MARGIN_BYTES = 4096;
 
-const piecesOf = (doctype: string, name: unknown): Row => ({ ref_doctype: doctype, docname: `<${name}>` });
+const markOf = (name: unknown): string => `<${name}>`;
+const piecesOf = (doctype: string, name: unknown): Row => ({ ref_doctype: doctype, docname: markOf(name) });
 
 /** Stores a record whose `data` is JSON of any size. If that needs pieces, `data` holds `abridged()` and their number. */
 export async function insertWithData(
@@ -54,9 +59,14 @@ export async function wholeData({ db, catalog }: Runtime, doctype: string, recor
   return ordered.map((row) => row.data).join("");
 }
 
-/** Deletes the pieces of a record, if it has any. */
-export async function deletePieces({ db }: Runtime, doctype: string, name: unknown): Promise<void> {
-  db.wrote("Version", []);
-  const { ref_doctype = null, docname = null } = piecesOf(doctype, name);
-  await db.query("DELETE FROM tabVersion WHERE ref_doctype = ? AND docname = ?", [ref_doctype, docname]);
+/** Deletes the pieces of a document that goes for good: its own if it is such a record, and those of its Versions. */
+export async function deletePieces({ db, catalog }: Runtime, [doctype, name]: Owner): Promise<void> {
+  if (db.driver.maxStatementBytes === Infinity) return;
+  const meta = catalog.get("Version");
+  const namesOf = async (filters: unknown): Promise<Value[]> =>
+    (await selectRows(db, meta, { filters })).map((row) => row.name ?? null);
+  const pieces = await namesOf(piecesOf(doctype, name));
+  for (const versions of chunks(await namesOf({ ref_doctype: doctype, docname: name }), 500))
+    pieces.push(...(await namesOf({ ref_doctype: "Version", docname: ["in", versions.map(markOf)] })));
+  if (pieces.length > 0) await deleteRows(db, meta, pieces);
 }
