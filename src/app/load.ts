@@ -19,7 +19,7 @@ import { checkPatches } from "./migration/patches.js";
 import { findScript, importScript, resolvePath } from "./modules.js";
 import { controllerSlips, exportSlips } from "./slips/controllers.js";
 import { definitionSlips } from "./slips/definitions.js";
-import { namedExportSlips, pythonSlips } from "./slips/hooks-files.js";
+import { misnamedHooksSlips, namedExportSlips, pythonSlips } from "./slips/hooks-files.js";
 
 export interface AppOptions {
   /** Folders of DocTypes, or definitions, instead of those that `root` holds. */
@@ -119,6 +119,7 @@ async function findApps(
     hooks,
     label: hooks?.app_name ?? (list.length > 1 ? `${source}[${index}]` : source),
   }));
+  if (!file && given === undefined) warnings.push(...misnamedHooksSlips(root));
   if (file && exports) warnings.push(...namedExportSlips(root, file, exports, apps, hookKeys()));
   return apps;
 }

@@ -136,6 +136,13 @@ describe("a slip in a controller", () => {
     expect(await warningsOf({ ...types, [`${STEM}.mjs`]: controller("") })).to.deep.equal([]);
   });
 
+  it("is a controller for a built-in DocType that nothing names", async () => {
+    const files = { "doctypes/user/user.mjs": "export class Audit {}" };
+    expect((await warningsOf(files)).join()).to.include("doctypes/user/user.mjs: this is not loaded");
+    const hooks = { extend_doctype_class: { User: "doctypes.user.user.Audit" } };
+    expect(await warningsOf(files, { hooks })).to.deep.equal([]);
+  });
+
   it("is not the form script of a Frappe app", async () => {
     expect(
       await warningsOf({ [`${STEM}.js`]: 'frappe.ui.form.on("Site Visit", {});', [`${STEM}.py`]: "" }),
@@ -152,6 +159,12 @@ describe("a hook that would not run", () => {
     expect(await warningsOf({ "hooks.mjs": hooks })).to.deep.equal([
       "hooks.mjs:2: the export docEvents is not read. Put it into define_hooks({ doc_events: … }).",
       "hooks.mjs:1: the export has_permission is not read. Put it into define_hooks({ has_permission: … }).",
+    ]);
+  });
+
+  it("is in a file of nearly the right name", async () => {
+    expect(await warningsOf({ "hook.ts": "export default define_hooks({});" })).to.deep.equal([
+      "hook.ts: this is not loaded, so its hooks do not run. Rename it to hooks.ts.",
     ]);
   });
 

@@ -4,7 +4,7 @@ import { Document } from "../../document/document.js";
 import type { DocumentClass } from "../../hooks/define.js";
 import { DOC_EVENTS } from "../../hooks/lifecycle.js";
 import { nearMiss } from "../../meta/near-miss.js";
-import { type Found, scriptsIn } from "../discover.js";
+import { findLoneControllers, type Found, scriptsIn } from "../discover.js";
 import type { LoadedApp } from "../load.js";
 import { type Exports, SCRIPT } from "../modules.js";
 import { placeIn, readText, word } from "./places.js";
@@ -23,13 +23,21 @@ const EXPECTED: Record<string, string> = {
 const CALLED = [...DOC_EVENTS, "has_permission"];
 
 /** Methods that were meant to be hooks, and controllers that were meant to be loaded. */
-export function controllerSlips({ root, found, catalog, hooks }: Omit<LoadedApp, "warnings">): string[] {
+export function controllerSlips({ root, found, catalog, hooks, apps }: Omit<LoadedApp, "warnings">): string[] {
   const methods = catalog.complete.flatMap((meta) => {
     const script = found.find(({ definition }) => definition.name === meta.name)?.script;
     return methodSlips(root, hooks.classOf(meta), script);
   });
   const types = existsSync(join(root, TYPES_FILE)) ? readText(join(root, TYPES_FILE)) : "";
-  return [...new Set(methods), ...found.flatMap((each) => fileSlip(root, each, types) ?? [])];
+  const isExtended = (name: string): boolean =>
+    apps.some((app) => app.hooks.override_doctype_class?.[name] ?? app.hooks.extend_doctype_class?.[name]);
+  const lone = findLoneControllers(root, new Map(catalog.complete.map((meta) => [meta.name, meta.definition])), found)
+    .filter(({ definition }) => !isExtended(definition.name))
+    .map(
+      ({ definition: { name }, script = "" }) =>
+        `${relative(root, script)}: this is not loaded, since ${name} is built in. Name its class under extend_doctype_class.`,
+    );
+  return [...new Set(methods), ...lone, ...found.flatMap((each) => fileSlip(root, each, types) ?? [])];
 }
 
 /** Exports of a controller's file that were meant to be its `on_doctype_update`. */

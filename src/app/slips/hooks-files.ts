@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync } from "node:fs";
+import { join, parse } from "node:path";
 import { RULE_KEYS } from "../../hooks/define.js";
 import type { App } from "../../hooks/registry.js";
 import { nearMiss } from "../../meta/near-miss.js";
@@ -7,7 +7,7 @@ import { isPlain } from "../../utils/options.js";
 import { show } from "../../utils/text.js";
 import { packageFolders } from "../discover.js";
 import type { LoadedApp } from "../load.js";
-import type { Exports } from "../modules.js";
+import { type Exports, SCRIPT } from "../modules.js";
 import { placeAt, placeIn, readText, word } from "./places.js";
 
 /** Named exports of `hooks.ts` that were meant as hooks, as in `hooks.py`. Only the default export is read. */
@@ -27,6 +27,14 @@ export function namedExportSlips(
     const place = placeIn(root, file, new RegExp(`\\bexports?\\b[^=;]*${word(name)}`));
     return [`${place}: the export ${name} is not read. Put it into define_hooks({ ${key}: … }).`];
   });
+}
+
+/** For an app without `hooks.ts`: files that were meant to be it. */
+export function misnamedHooksSlips(root: string): string[] {
+  return readdirSync(root)
+    .filter((name) => SCRIPT.test(name) && nearMiss(parse(name).name, ["hooks"]))
+    .filter((name) => readText(join(root, name)).includes("define_hooks"))
+    .map((name) => `${name}: this is not loaded, so its hooks do not run. Rename it to hooks${parse(name).ext}.`);
 }
 
 /** Permission hooks of a `hooks.py` that nothing in `hooks.ts` stands in for. */
