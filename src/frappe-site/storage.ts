@@ -32,11 +32,10 @@ export class FrappeLayout implements Layout {
       const current = await this.lockCounters(part, field);
       const numbers = current.map((number, index) => next(number, reached.length + index));
       reached.push(...numbers);
-      const changed = part.flatMap((key, n) => (numbers[n] === current[n] ? [] : { key, to: String(numbers[n]) }));
-      if (changed.length === 0) continue;
+      // Written even if unchanged, so that the rows of a counter that has several agree: Python reads only the first.
       await this.db.queryOnce(
-        `UPDATE tabSingles SET value = CASE doctype${" WHEN ? THEN ?".repeat(changed.length)} END WHERE ${amongCounters(changed)}`,
-        [...changed.flatMap(({ key, to }) => [key, to]), field, ...changed.map(({ key }) => key)],
+        `UPDATE tabSingles SET value = CASE doctype${" WHEN ? THEN ?".repeat(part.length)} END WHERE ${amongCounters(part)}`,
+        [...part.flatMap((key, n) => [key, String(numbers[n])]), field, ...part],
       );
     }
     return reached;
