@@ -5,11 +5,17 @@ import type ts from "typescript";
 
 type Node = Rule.Node;
 type Operation = Node & { operator: string; left: Node; right: Node };
+type Lookup = Node & { callee: { object: Node }; arguments: [Node] };
 
 /** The keys by which the types DateText, DatetimeText and TimeText differ from `string`. */
 const FLAVOURS = { __date: "date", __datetime: "datetime", __time: "time" };
 const COLLECTION = /^(Readonly)?(Array|Set|Map)$/;
 const COMPARISON = /^([<>]=?|[=!]==?)$/;
+
+const membersOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type]);
+const isCollection = (type: ts.Type): boolean => COLLECTION.test(type.getSymbol()?.name ?? "");
+const flavourOf = (types: ts.Type[]): string | undefined =>
+  Object.entries(FLAVOURS).find(([key]) => types.some((type) => type.getProperty(key)))?.[1];
 
 /** What the compiler knows of expressions. */
 class Types {
@@ -24,8 +30,7 @@ class Types {
   /** The members of its union. `doc.get("items")` has those of `doc.items`. */
   of(node: Node): ts.Type[] {
     const type = this.fieldRead(node) ?? this.typeAt(node);
-    const known = this.checker.getBaseConstraintOfType(type) ?? type;
-    return known.isUnion() ? known.types : [known];
+    return membersOf(this.checker.getBaseConstraintOfType(type) ?? type);
   }
 
   is(node: Node, name: "any" | "number"): boolean {
@@ -34,11 +39,17 @@ class Types {
   }
 
   isCollection(node: Node): boolean {
-    return this.of(node).some((type) => COLLECTION.test(type.getSymbol()?.name ?? ""));
+    return this.of(node).some(isCollection);
   }
 
   flavour(node: Node): string | undefined {
-    return Object.entries(FLAVOURS).find(([key]) => this.of(node).some((type) => type.getProperty(key)))?.[1];
+    return flavourOf(this.of(node));
+  }
+
+  /** The flavour of a list's items, or of a Map's keys. */
+  itemFlavour(node: Node): string | undefined {
+    const lists = this.of(node).filter(isCollection) as ts.TypeReference[];
+    return flavourOf(lists.flatMap((list) => this.checker.getTypeArguments(list).slice(0, 1).flatMap(membersOf)));
   }
 
   private fieldRead(node: Node): ts.Type | undefined {
@@ -89,20 +100,27 @@ const inList = rule((types, report) => ({
   },
 }));
 
-const dates = rule((types, report) => ({
-  "BinaryExpression, AssignmentExpression"(node: Operation) {
-    const isSum = node.operator === "+" || node.operator === "+=";
-    if (!isSum && !COMPARISON.test(node.operator)) return;
-    const [left, right] = [types.flavour(node.left), types.flavour(node.right)];
-    const isAmount = (side: Node): boolean => types.is(side, "number") || types.is(side, "any");
-    if (isSum && ((left && (right || isAmount(node.right))) || (right && isAmount(node.left))))
-      report(node, `A ${left ?? right} is text, which + joins. Use add_to_date or to_timedelta of frappe.utils.`);
-    if (!isSum && left && right && left !== right)
+const dates = rule((types, report) => {
+  const compare = (node: Node, left?: string, right?: string): void => {
+    if (left && right && left !== right)
       report(
         node,
         `A ${left} is compared with a ${right}, as text. Put both through getdate, get_datetime or get_time.`,
       );
-  },
-}));
+  };
+  const isAmount = (side: Node): boolean => types.is(side, "number") || types.is(side, "any");
+  return {
+    "BinaryExpression, AssignmentExpression"(node: Operation) {
+      if (COMPARISON.test(node.operator)) compare(node, types.flavour(node.left), types.flavour(node.right));
+      if (node.operator !== "+" && node.operator !== "+=") return;
+      const [left, right] = [types.flavour(node.left), types.flavour(node.right)];
+      if ((left && (right || isAmount(node.right))) || (right && isAmount(node.left)))
+        report(node, `A ${left ?? right} is text, which + joins. Use add_to_date or to_timedelta of frappe.utils.`);
+    },
+    "CallExpression[callee.property.name=/^(includes|indexOf|has|get)$/][arguments.length>0]"(node: Lookup) {
+      compare(node, types.itemFlavour(node.callee.object), types.flavour(node.arguments[0]));
+    },
+  };
+});
 
 export const rules = { "list-as-condition": listAsCondition, "in-list": inList, dates };

@@ -2,7 +2,7 @@ import { frappe } from "../api/frappe.js";
 import { resetLocals } from "../api/locals.js";
 import { migrateTables, seed } from "../app/migrate.js";
 import { ADMINISTRATOR, setOutside, within } from "../context.js";
-import type { DocOf, ValuesOf } from "../document/doctype-types.js";
+import type { DocOf, Known, ValuesOf } from "../document/doctype-types.js";
 import type { Document } from "../document/document.js";
 import { ConfigurationError, FrappeError } from "../errors.js";
 import type { Handler } from "../hooks/define.js";
@@ -10,7 +10,8 @@ import type { DocEvent } from "../hooks/lifecycle.js";
 import { openSite, type Site, SITE_OPTIONS, type SiteOptions } from "../site/site.js";
 import { checkFunction, checkOptions } from "../utils/options.js";
 import { messageOf } from "../utils/text.js";
-import { checkValues, resetSerials } from "./make.js";
+import { resetSerials } from "./fresh.js";
+import { checkValues } from "./make.js";
 import { addToSuite } from "./runner.js";
 import { createScratch, emptyTables, noDatabase, type Scratch } from "./scratch.js";
 
@@ -37,7 +38,7 @@ export interface TestSite {
   /** Adds a handler after those of `doc_events`. "*" stands for every DocType. */
   on<Name extends string>(doctype: Name, event: DocEvent, handler: Exclude<Handler<DocOf<Name>>, string>): void;
   /** Saves these values of a Single, as Administrator. Its other required fields may stay empty. */
-  change_settings<Name extends string>(doctype: Name, values: NoInfer<ValuesOf<Name>>): Promise<void>;
+  change_settings<Name extends string>(doctype: Known<Name>, values: NoInfer<ValuesOf<Name>>): Promise<void>;
   /** Rolls the next transaction back just before its commit and runs it again, as a deadlock would. */
   deadlock_once(): void;
   /** Waits for the jobs that have been queued, and throws if one failed. Unheard, such a failure fails the test. */

@@ -1,18 +1,16 @@
 import { frappe } from "../api/frappe.js";
-import { ADMINISTRATOR, within } from "../context.js";
+import { ADMINISTRATOR, GUEST, within } from "../context.js";
 import { isRequired } from "../document/checks/validate.js";
-import type { DocOf, ValuesOf } from "../document/doctype-types.js";
+import type { DocOf, Known, ValuesOf } from "../document/doctype-types.js";
 import type { Document } from "../document/document.js";
 import type { Values } from "../document/types.js";
 import { ConfigurationError, ValidationError } from "../errors.js";
 import type { DocField } from "../meta/definition.js";
 import type { Meta } from "../meta/meta.js";
 import { currentRuntime } from "../site/current.js";
-import type { Runtime } from "../site/runtime.js";
-import { entry } from "../utils/lists.js";
 import { isPlain } from "../utils/options.js";
 import { cstr, isBlank, scrub, show } from "../utils/text.js";
-import { sampleOf } from "./samples.js";
+import { ANY_DOCTYPE, freshDocType, freshValue, mustDiffer, namingFields } from "./fresh.js";
 
 /** What a document that is being made takes over from the one that needs it. */
 interface Occasion {
@@ -20,25 +18,20 @@ interface Occasion {
   readonly path: readonly Meta[];
   /** The targets so far, by DocType and fieldname: an order and its Customer get one `company`. */
   readonly targets: Map<string, unknown>;
-  /** Optional fields that need a value, since a required field fetches them. */
+  /** Its optional fields that need a value, since a required field fetches them. */
   readonly fetched?: readonly string[];
-}
-
-/** The DocType that a Link to "DocType" gets. Every site has it. */
-const ANY_DOCTYPE = "User";
-
-const serials = new WeakMap<Runtime, Map<string, number>>();
-
-/** Starts the numbers in made-up values at 1 again. */
-export function resetSerials(runtime: Runtime): void {
-  serials.delete(runtime);
+  /** For a row, the document and the table that it goes in. */
+  readonly holder?: readonly [doc: Document, table: string];
 }
 
 /**
  * Inserts a valid document. What it requires and is not given is made up: values, a row, and the targets of Links.
  * @example const order = await make("Sales Order", { items: [{ qty: 3 }] });
  */
-export function make<Name extends string>(doctype: Name, values?: NoInfer<ValuesOf<Name>>): Promise<DocOf<Name>> {
+export function make<Name extends string>(
+  doctype: Known<Name>,
+  values?: NoInfer<ValuesOf<Name>>,
+): Promise<DocOf<Name>> {
   return frappe.db.transaction(() => store(frappe.get_meta(doctype), values ?? {}, start())) as Promise<DocOf<Name>>;
 }
 
@@ -47,10 +40,10 @@ export function make<Name extends string>(doctype: Name, values?: NoInfer<Values
  * @example const order = frappe.new_doc("Sales Order", await make_values("Sales Order"));
  */
 export function make_values<Name extends string>(
-  doctype: Name,
+  doctype: Known<Name>,
   values?: NoInfer<ValuesOf<Name>>,
 ): Promise<ValuesOf<Name>> {
-  const work = (): Promise<Values> => complete(frappe.get_meta(doctype), values ?? {}, start());
+  const work = (): Promise<Values> => Draft.complete(frappe.get_meta(doctype), values ?? {}, start());
   return frappe.db.transaction(work) as Promise<ValuesOf<Name>>;
 }
 
@@ -64,157 +57,175 @@ export function checkValues(meta: Meta, values: Values): void {
 const start = (): Occasion => ({ path: [], targets: new Map() });
 
 async function store(meta: Meta, given: Values, occasion: Occasion): Promise<Document> {
-  if (meta.istable) return storeRow(meta, given, occasion);
-  const values = await complete(meta, given, occasion);
+  if (meta.istable && !given.parent) return storeRow(meta, given, occasion);
+  const values = await Draft.complete(meta, given, occasion);
   if (meta.issingle) return (await frappe.get_single(meta.name)).update(values).save();
   const ignore_mandatory = occasion.path.includes(meta) || undefined;
   return frappe.new_doc(meta.name, values).insert({ set_name: values.name, ignore_mandatory });
 }
 
-/** A row is made inside a document that can hold it. It stands alone if it is given its `parent`, or none can. */
+/** A row is made inside a document that can hold it. It stands alone if no DocType has a table of its kind. */
 async function storeRow(meta: Meta, given: Values, occasion: Occasion): Promise<Document> {
-  for (const parent of given.parent ? [] : currentRuntime().catalog.all) {
+  for (const parent of currentRuntime().catalog.all) {
     const table = parent.tables.find(({ options }) => options === meta.name);
     if (table && !parent.is_virtual)
       return (await store(parent, { [table.fieldname]: [given] }, occasion)).get(table.fieldname)[0];
   }
   const place = { parent: ADMINISTRATOR, parenttype: ANY_DOCTYPE, parentfield: scrub(meta.name) };
-  return frappe.new_doc(meta.name, await complete(meta, { ...place, ...given }, occasion)).insert();
+  return store(meta, { ...given, ...place }, occasion);
 }
 
-/** The given values, with all else that the document needs. */
-async function complete(meta: Meta, given: Values, outer: Occasion, parent?: Document): Promise<Values> {
-  checkValues(meta, given);
-  const values = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const occasion = { path: [...outer.path, meta], targets: outer.targets };
-  // It shows the defaults, and answers `mandatory_depends_on`.
-  const draft = meta.issingle ? await frappe.get_single(meta.name) : frappe.new_doc(meta.name);
-  draft.update(values);
-  parent?.append(cstr(parent.meta.tables.find(({ options }) => options === meta.name)?.fieldname), draft);
-  const wanted = new Set([...namingFields(meta), ...(outer.fetched ?? [])]);
-  const isNeeded = (field: DocField): boolean => wanted.has(field.fieldname) || isRequired(draft, field);
-  const fields = meta.ownColumns.map(({ field }) => field);
-  const put = (fieldname: string, value: unknown): unknown => draft.set(fieldname, (values[fieldname] = value));
+/** The values of one document or row, on their way to being complete. */
+class Draft {
+  private readonly meta: Meta;
+  private readonly fields: readonly DocField[];
+  /** A circle of required Links ends at the second document of a DocType, which goes without them. */
+  private readonly endsCircle: boolean;
 
-  for (const { name, field } of meta.links) {
-    if (values[name]) occasion.targets.set(`${field.options}.${name}`, values[name]);
-    else if (name in values || !draft.get(name)) continue;
-    // No record can be named like its DocType, so that default is of no use.
-    else if (draft.get(name) === field.options && field.options !== "DocType")
-      put(name, await linkValue(draft, field, occasion));
-    else await makeDefaultTarget(field, draft.get(name), occasion);
+  /** `doc` holds the defaults and fetched values too, and answers `mandatory_depends_on`. It is never stored. */
+  private constructor(
+    private readonly doc: Document,
+    private readonly values: Values,
+    private readonly occasion: Occasion,
+  ) {
+    this.meta = doc.meta;
+    this.endsCircle = occasion.path.includes(doc.meta);
+    // What is fetched comes last: by then a target may have brought it.
+    const fields = doc.meta.ownColumns.map(({ field }) => field);
+    this.fields = fields.toSorted((a, b) => Number(Boolean(a.fetch_from)) - Number(Boolean(b.fetch_from)));
   }
-  const isLacking = (field: DocField): boolean =>
-    !(field.fieldname in values) && isBlank(draft.get(field.fieldname)) && isNeeded(field);
-  // One value can make another field required.
-  for (let field; (field = fields.find(isLacking));) {
-    if (field.fieldtype === "Dynamic Link" && !draft.get(cstr(field.options)))
-      put(cstr(field.options), installedChoice(meta.get_field(cstr(field.options))));
-    const through = `${field.fieldname}.`;
-    const fetched = fields
-      .filter((other) => other.fetch_from?.startsWith(through) && isNeeded(other))
-      .map((other) => cstr(other.fetch_from).slice(through.length));
-    // A circle of required Links ends at the second document of a DocType, which goes without them.
-    if (!field.fieldtype.endsWith("Link")) put(field.fieldname, await freshValue(meta, field));
-    else if (outer.path.includes(meta) && !wanted.has(field.fieldname)) put(field.fieldname, null);
-    else put(field.fieldname, await linkValue(draft, field, { ...occasion, fetched }));
-  }
-  // A made-up value would stand in the way of one that is fetched only if the field is empty.
-  for (const { fieldname, fetch_from } of fields)
-    if (!(fieldname in given) && values[cstr(fetch_from).split(".")[0] ?? ""] && isFetched(draft, fetch_from, given))
-      delete values[fieldname];
-  if (/^prompt$/i.test(meta.autoname) && !meta.issingle)
-    values.name ??= await freshValue(meta, meta.column("name").field);
 
-  for (const table of meta.tables) {
-    const isEmpty = !(table.fieldname in values) && draft.get(table.fieldname).length === 0;
-    const rows: unknown = isEmpty && isNeeded(table) && !outer.path.includes(meta) ? [{}] : values[table.fieldname];
-    if (!Array.isArray(rows)) continue;
-    values[table.fieldname] = [];
+  /** The given values, with all else that the document needs. */
+  static async complete(meta: Meta, given: Values, occasion: Occasion): Promise<Values> {
+    checkValues(meta, given);
+    const values = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+    const doc: Document = meta.issingle ? await frappe.get_single(meta.name) : frappe.new_doc(meta.name);
+    for (const { name } of meta.columns) if (name in values) doc.set(name, values[name]);
+    occasion.holder?.[0].append(occasion.holder[1], doc);
+
+    const draft = new Draft(doc, values, occasion);
+    for (const { field } of meta.links) await draft.adoptTarget(field);
+    // One value can make another field required.
+    for (let field = draft.lacking(); field; field = draft.lacking()) await draft.fill(field);
+    if (/^prompt$/i.test(meta.autoname) && !meta.issingle)
+      values.name ??= await freshValue(meta, meta.column("name").field);
+    for (const table of meta.tables) await draft.fillTable(table);
+    return values;
+  }
+
+  private lacking(): DocField | undefined {
+    const isUnset = ({ fieldname }: DocField): boolean =>
+      !(fieldname in this.values) && isBlank(this.doc.get(fieldname));
+    return this.fields.find((field) => isUnset(field) && this.needs(field));
+  }
+
+  private needs(field: DocField): boolean {
+    const wanted = [...namingFields(this.meta), ...(this.occasion.fetched ?? [])];
+    return wanted.includes(field.fieldname) || isRequired(this.doc, field);
+  }
+
+  private put(fieldname: string, value: unknown): void {
+    this.values[fieldname] = value;
+    this.doc.set(fieldname, value);
+  }
+
+  private async fill(field: DocField): Promise<void> {
+    const { meta, doc } = this;
+    const { fieldname, fieldtype, options = "" } = field;
+    if (!fieldtype.endsWith("Link")) return this.put(fieldname, await freshValue(meta, field));
+    if (this.endsCircle) return this.put(fieldname, null);
+    if (fieldtype === "Dynamic Link" && !doc.get(options))
+      this.put(options, await freshDocType(meta, meta.column(options).field));
+    this.put(fieldname, await this.newTarget(field));
+    await this.fetchThrough(field);
+  }
+
+  private async fillTable(table: DocField): Promise<void> {
+    const { fieldname } = table;
+    const isLacking = !(fieldname in this.values) && this.doc.get(fieldname).length === 0 && !this.endsCircle;
+    const rows: unknown = isLacking && this.needs(table) ? [{}] : this.values[fieldname];
+    if (!Array.isArray(rows)) return;
+    this.values[fieldname] = [];
     for (const row of rows) {
       // Rows share the targets of their document, and not each other's.
-      const ofRow = { ...occasion, targets: new Map(occasion.targets) };
-      values[table.fieldname].push(isPlain(row) ? await complete(meta.child(table), row, ofRow, draft) : row);
+      const occasion = this.inner({ targets: new Map(this.occasion.targets), holder: [this.doc, fieldname] });
+      this.values[fieldname].push(isPlain(row) ? await Draft.complete(this.meta.child(table), row, occasion) : row);
     }
   }
-  return values;
-}
 
-/** Whether the Link of a `fetch_from` was made up, and so has a target that holds the value. */
-function isFetched({ meta }: Document, fetch_from: string | undefined, given: Values): boolean {
-  const link = meta.get_field(cstr(fetch_from).split(".")[0] ?? "");
-  return link?.fieldtype === "Link" && link.options !== "DocType" && !(link.fieldname in given);
-}
-
-/** The fields that the naming rule reads. */
-function namingFields({ autoname, issingle }: Meta): string[] {
-  if (issingle) return [];
-  if (/^naming_series:/i.test(autoname)) return ["naming_series"];
-  return /^(field|format):|#/i.test(autoname) ? autoname.split(/[.:{}]/).map((part) => part.trim()) : [];
-}
-
-function mustDiffer(meta: Meta, { fieldname, unique, unique_ignore_case }: DocField): boolean {
-  return Boolean(unique || unique_ignore_case || fieldname === "name" || namingFields(meta).includes(fieldname));
-}
-
-/** A sample that no stored document has in that field, where that matters. */
-async function freshValue(meta: Meta, field: DocField): Promise<unknown> {
-  const runtime = currentRuntime();
-  const counts = entry(serials, runtime, () => new Map<string, number>());
-  const key = `${meta.name}.${field.fieldname}`;
-  const named = field.fieldname === "name" ? { ...field, fieldname: meta.name } : field;
-  const isCounted = meta.column(field.fieldname).type.kind !== "number" || mustDiffer(meta, field);
-  for (let last: unknown; ;) {
-    counts.set(key, isCounted ? (counts.get(key) ?? 0) + 1 : 1);
-    const value = sampleOf(named, counts.get(key) ?? 1, runtime.clock.now());
-    if (value === last || !meta.hasTable || !mustDiffer(meta, field) || field.fieldtype === "Password") return value;
-    if (!(await frappe.db.exists(meta.name, { [field.fieldname]: value }))) return value;
-    last = value;
+  /** Notes the target of a Link that has a value. A default, such as a unit, names one that a test's database lacks. */
+  private async adoptTarget(link: DocField): Promise<void> {
+    const [target, name] = [this.targetOf(link), this.doc.get(link.fieldname)];
+    if (!target?.hasTable || !name) return;
+    const isThere = link.fieldname in this.values || [ADMINISTRATOR, GUEST].includes(name) || target === this.meta;
+    // No record can be named like its DocType, so such a default is of no use.
+    if (!isThere && name === target.name) return this.fill(link);
+    if (!isThere && !this.endsCircle && !(await frappe.db.exists(target.name, name)))
+      await this.storeTarget(link, target, { name });
+    this.occasion.targets.set(`${target.name}.${link.fieldname}`, name);
+    await this.fetchThrough(link);
   }
-}
 
-async function freshDocType(meta: Meta, field: DocField): Promise<string> {
-  if (!meta.hasTable || !mustDiffer(meta, field)) return ANY_DOCTYPE;
-  const taken: unknown[] = await frappe.get_all(meta.name, { pluck: field.fieldname });
-  const others = currentRuntime().catalog.all.map(({ name }) => name);
-  return [ANY_DOCTYPE, ...others].find((name) => name !== meta.name && !taken.includes(name)) ?? ANY_DOCTYPE;
-}
+  private async newTarget(link: DocField): Promise<unknown> {
+    const doctype = this.doctypeOf(link);
+    if (doctype === "DocType") return freshDocType(this.meta, link);
+    const target = this.targetOf(link);
+    if (!target)
+      throw new ConfigurationError(
+        `Cannot make a value for ${this.meta.name}.${link.fieldname}: ${show(doctype)} is not installed.`,
+      );
+    if (target.issingle) return target.name;
 
-function installedChoice(field: DocField | null): string {
-  const choices = field?.fieldtype === "Select" ? cstr(field.options).split("\n") : [];
-  return choices.find((choice) => currentRuntime().catalog.find(choice)) ?? ANY_DOCTYPE;
-}
+    // A given value would be overwritten by the fetch, unless the target has it too.
+    const fetchers = this.fetchers(link).filter(([field]) => field.fieldname in this.values || this.needs(field));
+    const given = fetchers.map(([field, source]) => [source, this.values[field.fieldname]]);
+    const values = { ...valuesMeeting(link), ...Object.fromEntries(given) };
+    const [{ targets }, key] = [this.occasion, `${target.name}.${link.fieldname}`];
+    if (!targets.has(key) || mustDiffer(this.meta, link) || Object.keys(values).length > 0)
+      targets.set(key, (await this.storeTarget(link, target, values)).name);
+    return targets.get(key);
+  }
 
-async function linkValue(draft: Document, field: DocField, occasion: Occasion): Promise<unknown> {
-  const doctype = field.fieldtype === "Link" ? cstr(field.options) : cstr(draft.get(cstr(field.options)));
-  if (doctype === "DocType") return freshDocType(draft.meta, field);
-  const target = currentRuntime().catalog.find(doctype);
-  const place = `${draft.doctype}.${field.fieldname}`;
-  if (!target) throw new ConfigurationError(`Cannot make a value for ${place}: ${show(doctype)} is not installed.`);
-  if (target.issingle) return target.name;
+  /** Each key of `values` gets a value, also if it has none yet. */
+  private async storeTarget(link: DocField, target: Meta, values: Values): Promise<Document> {
+    try {
+      return await within({ user: ADMINISTRATOR }, () =>
+        store(target, values, this.inner({ fetched: Object.keys(values) })),
+      );
+    } catch (error) {
+      if (error instanceof Error)
+        error.message += ` This ${target.name} was made for ${this.meta.name}.${link.fieldname}: give that a value instead.`;
+      throw error;
+    }
+  }
 
-  const key = `${doctype}.${field.fieldname}`;
-  const isShared = !mustDiffer(draft.meta, field) && !field.filters && !occasion.fetched?.length;
-  if (isShared && occasion.targets.has(key)) return occasion.targets.get(key);
-  const { name } = await makeTarget(target, valuesMeeting(field), occasion).catch((error: unknown) => {
-    if (error instanceof Error) error.message += ` This ${doctype} was made for ${place}: give that a value instead.`;
-    throw error;
-  });
-  occasion.targets.set(key, name);
-  return name;
-}
+  private async fetchThrough(link: DocField): Promise<void> {
+    const [target, name] = [this.targetOf(link), this.doc.get(link.fieldname)];
+    for (const [{ fieldname }, source] of this.fetchers(link)) {
+      if (target?.hasTable && !(fieldname in this.values))
+        this.doc.set(fieldname, (await frappe.db.get_value(target.name, name, source)) ?? this.doc.get(fieldname));
+    }
+  }
 
-/** A Link's default, such as a unit of measure, names a record that a test's empty database lacks. */
-async function makeDefaultTarget({ options }: DocField, name: string, occasion: Occasion): Promise<void> {
-  const target = currentRuntime().catalog.find(options);
-  const isThere = options === "DocType" || (options === "User" && /^(Administrator|Guest)$/.test(name));
-  if (isThere || !target?.hasTable || occasion.path.includes(target) || (await frappe.db.exists(target.name, name)))
-    return;
-  await makeTarget(target, { name }, occasion);
-}
+  /** The fields that fetch through a Link, each with the target's field that it reads. */
+  private fetchers(link: DocField): [field: DocField, source: string][] {
+    return this.fields.flatMap((field): [DocField, string][] => {
+      const [through, source = ""] = cstr(field.fetch_from).split(".");
+      return through === link.fieldname && this.targetOf(link)?.findColumn(source) ? [[field, source]] : [];
+    });
+  }
 
-function makeTarget(meta: Meta, values: Values, occasion: Occasion): Promise<Document> {
-  return within({ user: ADMINISTRATOR }, () => store(meta, values, occasion));
+  private doctypeOf({ fieldtype, options = "" }: DocField): string {
+    return fieldtype === "Link" ? options : cstr(this.doc.get(options));
+  }
+
+  private targetOf(link: DocField): Meta | undefined {
+    return this.doctypeOf(link) === "DocType" ? undefined : currentRuntime().catalog.find(this.doctypeOf(link));
+  }
+
+  private inner(changes: Partial<Occasion>): Occasion {
+    return { path: [...this.occasion.path, this.meta], targets: this.occasion.targets, ...changes };
+  }
 }
 
 /** Values that meet the equalities among a Link's `filters`. */

@@ -27,6 +27,8 @@ const TRAPS = {
     "use(today() === now_datetime());",
     "use(rows.some((row) => row.checked_in > getdate(this.day)));",
     "use(this.starts < now_datetime());",
+    'use((await frappe.get_all("Shift", { pluck: "day" })).includes(now_datetime()));',
+    "use(new Set([this.day]).has(this.checked_in));",
     "use(this.starts + this.ends);",
     "use(this.day + 1);",
     "this.checked_in += this.starts;",
@@ -51,6 +53,7 @@ const SOUND = [
   "for (const day of maybe || []) use(holidays.includes(day), day in { monday: 1 });",
   'use(this.day < today(), this.day >= "2031-01-01", getdate(this.checked_in) === this.day);',
   'use(this.day + " " + this.starts, `${this.day} ${this.starts}`, this.employee + 1);',
+  "use([this.day].includes(today()), holidays.includes(this.checked_in), this.day.includes(this.starts));",
   'void this.db_set("hours", 1);',
 ];
 

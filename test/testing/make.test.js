@@ -72,6 +72,7 @@ onEachDatabase("make", (database) => {
     const letter = await make("Letter");
     expect(letter).to.include({ city: "City 1", sender: "Head Office", about_type: "Vet" });
     expect(await frappe.db.get_value("Clinic", letter.clinic, "open")).to.equal(1);
+    expect((await make("Letter", { city: "Oslo" })).city).to.equal("Oslo");
   });
 
   it("ends a circle of required Links", async () => {
