@@ -22,11 +22,16 @@ export function fieldsOf(meta: Meta, given: unknown): Values {
   for (const field of meta.tables.filter(({ fieldname }) => Object.hasOwn(given, fieldname))) {
     const rows = given[field.fieldname];
     values[field.fieldname] = Array.isArray(rows)
-      ? rows.map((row) => ({ ...fieldsOf(meta.child(field), row), name: row.__islocal ? null : row.name }))
+      ? rows.map((row) => ({ ...fieldsOf(meta.child(field), row), name: row.__islocal ? null : nameFrom(row.name) }))
       : rows;
   }
   if (!meta.istable && !isBlank(given.docstatus)) values.docstatus = given.docstatus;
   return values;
+}
+
+function nameFrom(given: unknown): unknown {
+  if (typeof given !== "object" || given === null) return given;
+  throw new ValidationError(`A name must be text, not ${show(given)}.`);
 }
 
 /** The document among the arguments of a POST or PUT. Frappe's Python client wraps it in `data`, which can be a field too. */
@@ -51,7 +56,10 @@ export async function insertFrom(runtime: Runtime, doctype: string, given: Args)
     const noRows = Object.fromEntries(meta.tables.map(({ fieldname }) => [fieldname, []]));
     if (meta.tables.length > 0) await checkCreate(buildDoc(runtime, meta, fieldsOf(meta, { ...given, ...noRows })));
     admitRows(runtime, meta, (table) => given[table]);
-    return buildDoc(runtime, meta, { ...fieldsOf(meta, given), name: given.__newname ?? given.name }).insert();
+    return buildDoc(runtime, meta, {
+      ...fieldsOf(meta, given),
+      name: nameFrom(given.__newname ?? given.name),
+    }).insert();
   }
 
   const parent = await loadPermitted(

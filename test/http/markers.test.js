@@ -26,6 +26,7 @@ const doctypes = [
       ...{ secret: guarded("Data"), pin: "Password", deal: guarded("Link", { options: "Deal" }) },
       ...{ grade: guarded("Select", { options: "\nA\nB" }), code: guarded("Data", { fetch_from: "region.code" }) },
       ...{ lines: ["Table", { options: "Line" }], audit: guarded("Table", { options: "Remark" }) },
+      ...{ related: ["Link", { options: "Case" }], diary: ["Link", { options: "Diary" }] },
       amended_from: ["Link", { options: "Case" }],
     },
     { autoname: "naming_series:", is_submittable: 1, allow_rename: 1, track_changes: 1, permissions },
@@ -77,7 +78,10 @@ const hooks = {
 };
 
 const FIELDS = {
-  Case: ["title", "secret", "pin", "deal", "grade", "code"],
+  Case: [
+    ...["title", "secret", "pin", "deal", "grade", "code"],
+    ...["region.code", "deal.name", "related.title", "diary.title", "lines.secret", "audit.title"],
+  ],
   Line: ["title", "secret"],
   Remark: ["title", "deal"],
   Diary: ["title", "name"],
@@ -117,8 +121,9 @@ onEachDatabase("the REST API, asked for what is hidden", (database) => {
     await insert("DocShare", { user: "ann@example.com", share_doctype: "Case", share_name: "C6", read: 1 });
     await cases[0].update({ secret: "zq7 again" }).save();
     await (await add("zq7")).delete();
-    await insert("Diary", { name: "zq7", title: "zq7", case: "C1" });
+    await insert("Diary", { name: "zq7", title: "taken", case: "C1" });
     await insert("Diary", { name: "D", title: "zq7 too", case: "C2" });
+    await frappe.db.sql("UPDATE tabCase SET diary = 'D', related = CASE name WHEN 'C1' THEN 'C3' ELSE 'C4' END");
     await (await frappe.get_single("Setup")).update({ secret: "zq7", pin: "zq7" }).save();
     await frappe.db.set_single_value("Vault", "title", "zq7");
     const rows = cases.flatMap((doc) => [...doc.lines, ...doc.audit]);
@@ -179,7 +184,11 @@ onEachDatabase("the REST API, asked for what is hidden", (database) => {
       "POST resource/Case",
       { naming_series, region: "North" },
     ]);
-    await expectNoMark([...series, ...documents.flatMap(writes)]);
+    await expectNoMark([
+      ...series,
+      ["POST resource/Diary", { name: "E", title: "TAKEN" }],
+      ...documents.flatMap(writes),
+    ]);
   });
 
   for (const [cause, sql] of Object.entries({
