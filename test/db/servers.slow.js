@@ -22,11 +22,12 @@ describeWithOwnMariaDB("a MariaDB with unusual settings", () => {
     this.timeout(90_000);
     server = await startMariaDB([
       ...["--innodb-rollback-on-timeout", "--lc-messages=de_DE", "--autocommit=0", "--completion-type=CHAIN"],
-      ...["--character-set-server=latin1", "--skip-character-set-client-handshake", "--sql-select-limit=2"],
+      ...["--character-set-server=latin1", "--skip-character-set-client-handshake"],
       ...["--sql-mode=ANSI_QUOTES,NO_BACKSLASH_ESCAPES", "--sql-safe-updates", "--max-allowed-packet=1M", "--skip-ssl"],
       "--transaction-isolation=SERIALIZABLE",
     ]);
     await mysqlQuery(server.url, "CREATE DATABASE shop");
+    await mysqlQuery(server.url, "SET GLOBAL sql_select_limit = 2");
   });
   after(() => server?.remove());
 

@@ -40,7 +40,7 @@ export async function startMariaDB(flags = []) {
   await promisify(execFile)(find("mariadb-install-db"), install);
   const place = ["--bind-address=127.0.0.1", `--port=${port}`, `--socket=${folder}/socket`];
   const command = [find("mariadbd"), ...common, ...place, ...flags];
-  return run(`mysql://root@127.0.0.1:${port}`, folder, command, /Version: .* port: /);
+  return run(`mysql://root@127.0.0.1:${port}`, folder, command, /ready for connections/);
 }
 
 /** As `startMariaDB`, for a Redis that keeps nothing on disk. */
