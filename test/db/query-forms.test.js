@@ -6,7 +6,7 @@ const doctypes = [
   doctype(
     "Note",
     {
-      ...{ title: "Data", user: "Data", start: "Date", seen: "Datetime", shelf: ["Link", { options: "Shelf" }] },
+      ...{ title: "Data", big: "Long Int", user: "Data", start: "Date", seen: "Datetime", shelf: ["Link", { options: "Shelf" }] },
       ...{ tags: ["Table", { options: "Tag" }], code: ["Data", { unique_ignore_case: 1 }] },
     },
     { autoname: "prompt" },
@@ -99,6 +99,13 @@ onEachDatabase("the forms of a query", (database) => {
     expect(await frappe.db.get_value("Note", {}, "count(distinct title)")).to.equal(7);
     await frappe.db.delete("Note", { title: "🍎" });
     expect(await names("Note")).to.deep.equal(["a", "b", "d", "e", "f", "g"]);
+  });
+
+  it("tells whole numbers apart that JavaScript would round", async () => {
+    const [odd, even] = ["9007199254740993", "9007199254740992"];
+    for (const [name, big] of Object.entries({ c: odd, d: even })) await insert("Note", { name, big });
+    for (const big of [odd, BigInt(odd), ["in", [odd, 5, "9007199254740995"]], [">", even], ["between", [odd, odd]]])
+      expect(await found({ big }), String(big)).to.equal("c");
   });
 
   it("takes no notice of letter case beyond ASCII", async () => {

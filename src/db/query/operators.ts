@@ -26,9 +26,9 @@ const MAX_PATTERN_LENGTH = 10_000;
 
 function cast({ column }: Operand, value: unknown): Value {
   if (value === null) return null;
-  // Not the field's own cast for numbers: 2.5 must stay 2.5 beside an Int.
-  const isNumber = column.type.kind === "number" && column.field.fieldtype !== "Check" && value !== "";
-  const cast = isNumber ? parseNumber(value) : column.type.cast(value);
+  const own = column.type.cast(value);
+  // 2.5 must stay 2.5 beside an Int, and digits that JavaScript would round must stay text.
+  const cast = typeof own === "number" && column.field.fieldtype !== "Check" ? parseNumber(value) : own;
   if (cast === undefined)
     throw new DataError(`The filter on ${column.name} needs ${column.type.expects}, not ${show(value)}.`);
   return cast;
