@@ -1,6 +1,7 @@
 import { ADMINISTRATOR, currentUser } from "../context.js";
 import { selectRows } from "../db/query/select.js";
 import { Document } from "../document/document.js";
+import type { Known } from "../document/doctype-types.js";
 import { deleteDoc } from "../document/operations/delete.js";
 import { loadDoc, missing } from "../document/reading/load.js";
 import { getValue } from "../document/reading/query.js";
@@ -33,14 +34,21 @@ export interface PermissionOptions {
 }
 
 /** Whether a user, by default the current one, may do `ptype` to a DocType, or to one document of it. */
-function has_permission(
-  doctype: string,
+function has_permission<DocType extends string>(
+  doctype: Known<DocType>,
   ptype?: PermissionType,
   doc?: Document | Name | null,
   options?: PermissionOptions,
 ): Promise<boolean>;
-function has_permission(doctype: string, ptype: PermissionType, options: PermissionOptions): Promise<boolean>;
-function has_permission(doctype: string | Document, options?: PermissionType | PermissionOptions): Promise<boolean>;
+function has_permission<DocType extends string>(
+  doctype: Known<DocType>,
+  ptype: PermissionType,
+  options: PermissionOptions,
+): Promise<boolean>;
+function has_permission<DocType extends string>(
+  doctype: Known<DocType> | Document,
+  options?: PermissionType | PermissionOptions,
+): Promise<boolean>;
 function has_permission(options: PermissionOptions & { doctype?: string }): Promise<boolean>;
 function has_permission(...args: unknown[]): Promise<boolean> {
   return reading(async (runtime) => {
@@ -100,7 +108,12 @@ async function rulesNamed(runtime: Runtime, filters: object): Promise<string[]> 
  * Limits a user to this document, and to those that link to it. Further calls add further documents.
  * @example await frappe.permissions.add_user_permission("Company", "ABC Ltd", "ann@example.com");
  */
-function add_user_permission(doctype: string, name: Name, user: string, options?: RuleOptions): Promise<void>;
+function add_user_permission<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  user: string,
+  options?: RuleOptions,
+): Promise<void>;
 function add_user_permission(...args: unknown[]): Promise<void> {
   return writing(async (runtime) => {
     const {
@@ -137,12 +150,19 @@ function removeRules(doctype: string, filters: object): Promise<void> {
 }
 
 /** Deletes a user's rules for that document. A user without any rule on a DocType is not limited by it. */
-function remove_user_permission(doctype: string, name: Name, user: string): Promise<void> {
+function remove_user_permission<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  user: string,
+): Promise<void> {
   return removeRules(doctype, { user, for_value: name });
 }
 
 /** Deletes the rules on a DocType: one user's, or everyone's. */
-function clear_user_permissions_for_doctype(doctype: string, ...user: [user?: string]): Promise<void> {
+function clear_user_permissions_for_doctype<DocType extends string>(
+  doctype: Known<DocType>,
+  ...user: [user?: string]
+): Promise<void> {
   return removeRules(doctype, user.length > 0 ? { user: user[0] } : {});
 }
 

@@ -1,6 +1,7 @@
 import { currentUser, GUEST } from "../context.js";
 import { selectRows } from "../db/query/select.js";
 import type { Document } from "../document/document.js";
+import type { Known } from "../document/doctype-types.js";
 import { deleteDoc } from "../document/operations/delete.js";
 import { findDoc, loadDoc } from "../document/reading/load.js";
 import { newDoc } from "../document/state/defaults.js";
@@ -60,8 +61,13 @@ function checkRight(right: unknown): SharedRight {
  * Lets a user read one document, and gives them further rights to it. Sharing again replaces the rights.
  * @example await frappe.share.add("Visit", "VIS-001", "ann@example.com", { write: 1 });
  */
-function add(doctype: string, name: Name, user?: string | null, options?: ShareOptions): Promise<AnyDocument>;
-function add(doctype: string, name: Name, options: ShareOptions): Promise<AnyDocument>;
+function add<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  user?: string | null,
+  options?: ShareOptions,
+): Promise<AnyDocument>;
+function add<DocType extends string>(doctype: Known<DocType>, name: Name, options: ShareOptions): Promise<AnyDocument>;
 function add(...args: unknown[]): Promise<Document> {
   return writing(async (runtime) => {
     const names = ["doctype", "name", "user", ...SHARED_RIGHTS, "everyone", "flags", "notify"] as const;
@@ -73,8 +79,8 @@ function add(...args: unknown[]): Promise<Document> {
 }
 
 /** Gives or takes one right of a share. Taking `read` ends the share, and returns null. */
-function set_permission(
-  doctype: string,
+function set_permission<DocType extends string>(
+  doctype: Known<DocType>,
   name: Name,
   user: string | null,
   permission_to: SharedRight,
@@ -96,7 +102,12 @@ function set_permission(...args: unknown[]): Promise<Document | null> {
 }
 
 /** Ends a user's share. As in Frappe, that needs the right to delete a DocShare; `set_permission` does not. */
-function remove(doctype: string, name: Name, user: string, options?: Pick<ShareOptions, "flags">): Promise<void>;
+function remove<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  user: string,
+  options?: Pick<ShareOptions, "flags">,
+): Promise<void>;
 function remove(...args: unknown[]): Promise<void> {
   return writing(async (runtime) => {
     const { doctype, name, user, flags } = keywords<Target>(
@@ -112,12 +123,12 @@ function remove(...args: unknown[]): Promise<void> {
 }
 
 /** The names of the documents that are shared with a user, by default the current one, with all of these rights. */
-function get_shared(
-  doctype: string,
+function get_shared<DocType extends string>(
+  doctype: Known<DocType>,
   user?: string | null,
   rights?: readonly SharedRight[] | SharedOptions,
 ): Promise<string[]>;
-function get_shared(doctype: string, options: SharedOptions): Promise<string[]>;
+function get_shared<DocType extends string>(doctype: Known<DocType>, options: SharedOptions): Promise<string[]>;
 function get_shared(...args: unknown[]): Promise<string[]> {
   return reading(async (runtime) => {
     const given = keywords<SharedOptions & { doctype: string }>("share.get_shared", args, [
@@ -145,7 +156,7 @@ export interface SharedOptions {
 }
 
 /** The shares of a document, with their users and rights. Who may not read the document gets none. */
-function get_users(doctype: string, name: Name): Promise<Values[]> {
+function get_users<DocType extends string>(doctype: Known<DocType>, name: Name): Promise<Values[]> {
   return reading(async (runtime) => {
     const meta = runtime.catalog.get(doctype);
     if (!(await (await loadDoc(runtime, meta, name)).has_permission("read"))) return [];

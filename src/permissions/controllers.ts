@@ -3,9 +3,10 @@ import { selectRows } from "../db/query/select.js";
 import { addIndex } from "../db/schema/add-index.js";
 import { Document } from "../document/document.js";
 import { helpers } from "../document/helpers/helpers.js";
-import { findDoc, missing } from "../document/reading/load.js";
+import { findDoc } from "../document/reading/load.js";
 import { stateOf } from "../document/state/state.js";
 import { DuplicateEntryError, MandatoryError, ValidationError } from "../errors.js";
+import { isImplied } from "../meta/implied.js";
 import type { Part } from "../site/parts.js";
 import { escape_html } from "../utils/markup.js";
 import { cstr, show } from "../utils/text.js";
@@ -41,7 +42,6 @@ class DocShare extends Document {
     else if (!this.get("user")) throw new MandatoryError("A DocShare needs a user, or everyone.");
     if (this.get("submit")) this.set("write", 1);
     if (this.get("write") || this.get("share")) this.set("read", 1);
-    if (!this.get("share_doctype") || !this.get("share_name")) return; // The check of mandatory fields says so.
 
     const before = this.get_doc_before_save();
     const isSameShare = !["share_doctype", "share_name", "user", "everyone"].some((name) =>
@@ -49,7 +49,7 @@ class DocShare extends Document {
     );
     if (before && !isSameShare) await this.checkSharing(before);
     const shared = await this.checkSharing();
-    if (!shared) throw missing(stateOf(this).runtime.catalog.get(this.get("share_doctype")), this.get("share_name"));
+    if (!shared) return; // The checks of Links and of mandatory fields say so.
     if (shared.meta.istable)
       throw new ValidationError(`${shared.doctype} is a child table: share the document that holds the row.`);
     if (this.get("submit") && !shared.meta.is_submittable)
@@ -95,8 +95,11 @@ const LOOKUPS = {
 };
 
 export const ruleControllers: Part = {
+  // An app's DocType of the same name replaces the built-in one with its controller.
   controllerOf: (meta) =>
-    holdsRules(meta) ? Promise.resolve(meta.name === DOCSHARE ? DocShare : UserPermission) : undefined,
+    holdsRules(meta) && (isImplied(meta.definition) || meta.is_foreign)
+      ? Promise.resolve(meta.name === DOCSHARE ? DocShare : UserPermission)
+      : undefined,
 
   async afterMigrate({ db, catalog }) {
     for (const [doctype, fields] of Object.entries(LOOKUPS)) {

@@ -1,5 +1,6 @@
 import { reading, writing } from "../api/ambient.js";
 import { selectRows } from "../db/query/select.js";
+import type { Known } from "../document/doctype-types.js";
 import { NestedSetRecursionError } from "../errors.js";
 import { derivesFrom } from "../hooks/extend.js";
 import type { Meta } from "../meta/meta.js";
@@ -17,12 +18,17 @@ type Name = string | number;
 type Arguments = RelativesOptions & { doctype: string; name: Name };
 
 /** The names of a node's ancestors, from its parent up, whoever asks. */
-export function get_ancestors_of(
-  doctype: string,
+export function get_ancestors_of<DocType extends string>(
+  doctype: Known<DocType>,
   name: Name,
   options?: Omit<RelativesOptions, "ignore_permissions">,
 ): Promise<string[]>;
-export function get_ancestors_of(doctype: string, name: Name, order_by: string, limit?: number): Promise<string[]>;
+export function get_ancestors_of<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  order_by: string,
+  limit?: number,
+): Promise<string[]>;
 export function get_ancestors_of(...args: unknown[]): Promise<string[]> {
   return reading((runtime) => {
     const given = keywords<Arguments>("get_ancestors_of", args, ["doctype", "name", "order_by", "limit"]);
@@ -32,8 +38,17 @@ export function get_ancestors_of(...args: unknown[]): Promise<string[]> {
 }
 
 /** The names of those of a node's descendants that the current user may read. */
-export function get_descendants_of(doctype: string, name: Name, options?: RelativesOptions): Promise<string[]>;
-export function get_descendants_of(doctype: string, name: Name, order_by: string, limit?: number): Promise<string[]>;
+export function get_descendants_of<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  options?: RelativesOptions,
+): Promise<string[]>;
+export function get_descendants_of<DocType extends string>(
+  doctype: Known<DocType>,
+  name: Name,
+  order_by: string,
+  limit?: number,
+): Promise<string[]>;
 export function get_descendants_of(...args: unknown[]): Promise<string[]> {
   return reading((runtime) => {
     const given = keywords<Arguments>("get_descendants_of", args, [
@@ -48,7 +63,7 @@ export function get_descendants_of(...args: unknown[]): Promise<string[]> {
 }
 
 /** The name of a tree's first root, or null if it is empty. */
-export function get_root_of(doctype: string): Promise<string | null> {
+export function get_root_of<DocType extends string>(doctype: Known<DocType>): Promise<string | null> {
   return reading(async (runtime) => {
     const { db, meta, parentField } = Tree.of(runtime, doctype);
     const [root] = await selectRows(db, meta, { filters: { [parentField]: null }, order_by: "lft", limit: 1 });
@@ -57,7 +72,7 @@ export function get_root_of(doctype: string): Promise<string | null> {
 }
 
 /** Numbers a tree anew from its parents, as is needed after they were changed without a save. Siblings go by name. */
-export function rebuild_tree(doctype: string, parent_field?: string): Promise<void> {
+export function rebuild_tree<DocType extends string>(doctype: Known<DocType>, parent_field?: string): Promise<void> {
   return writing(async (runtime) => {
     const tree = Tree.of(runtime, doctype, parent_field);
     const [loop] = await rebuild(tree);

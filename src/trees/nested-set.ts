@@ -55,8 +55,8 @@ export class NestedSet extends Document {
   }
 
   /** Refuses to delete a node with children, and closes the gap that it leaves. */
-  override on_trash(): HookResult {
-    return detach(this);
+  override on_trash(options: { allow_root_deletion?: boolean } = {}): HookResult {
+    return detach(this, options.allow_root_deletion || this.allow_root_deletion !== false);
   }
 
   /** Refuses to merge a group with a leaf, or a node into its own descendant. */
@@ -157,13 +157,12 @@ function inTree<Doc extends Document>(doc: Doc, write: () => Promise<Doc>): Prom
   });
 }
 
-async function detach(doc: NestedSet): Promise<void> {
+async function detach(doc: NestedSet, mayBeRoot: boolean): Promise<void> {
   const tree = treeOf(doc);
   await tree?.lock();
   const node = await tree?.find(doc.name);
   if (!tree || !node) return;
-  if (!node.parent && doc.allow_root_deletion === false)
-    throw new ValidationError(`Cannot delete ${titleOf(doc)}: it is a root.`);
+  if (!node.parent && !mayBeRoot) throw new ValidationError(`Cannot delete ${titleOf(doc)}: it is a root.`);
   await doc.validate_if_child_exists();
   if (node.rgt && node.rgt === node.lft + 1) await tree.remove(node);
 }

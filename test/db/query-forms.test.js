@@ -6,7 +6,14 @@ const doctypes = [
   doctype(
     "Note",
     {
-      ...{ title: "Data", big: "Long Int", user: "Data", start: "Date", seen: "Datetime", shelf: ["Link", { options: "Shelf" }] },
+      ...{
+        title: "Data",
+        big: "Long Int",
+        user: "Data",
+        start: "Date",
+        seen: "Datetime",
+        shelf: ["Link", { options: "Shelf" }],
+      },
       ...{ tags: ["Table", { options: "Tag" }], code: ["Data", { unique_ignore_case: 1 }] },
     },
     { autoname: "prompt" },

@@ -1,6 +1,9 @@
 import { expect } from "chai";
 import fc from "fast-check";
 import { ConfigurationError, Document, frappe, PermissionError } from "frappino";
+import { trace } from "frappino/testing";
+import { sqlite } from "../support/databases.js";
+import { createdAt, load } from "../support/legacy.js";
 import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 import { addBasics, allow, as, DOCTYPES, email, listed, refused } from "./visits.js";
 
@@ -104,6 +107,25 @@ onEachDatabase("permitted lists", (database) => {
     expect(await listed("rep", "Visit", { pluck: "`tabStop`.remark" })).to.deep.equal(["open"]);
     expect(await listed("rep", "Visit", { filters: { remark: "private" } })).to.deep.equal([]);
     await refused(listed("rep", "Visit", { pluck: "private_stops.remark" }));
+  });
+
+  it("ask an index about each row of a page, instead of reading all rules", async () => {
+    const rows = (make) => Array.from({ length: 300 }, (_, n) => make(n));
+    await load(
+      "User Permission",
+      rows((n) => ({ name: n, user: email("rep"), allow: "Depot", for_value: `D${n}` })),
+    );
+    await load(
+      "Check",
+      rows((n) => ({ name: n, depot: `D${n * 2}`, modified: createdAt(n) })),
+    );
+    const { events } = await trace(() => listed("rep", "Check", { order_by: null, limit: 20 }));
+    const { sql, values } = events.findLast(({ type }) => type === "sql");
+    const steps = await frappe.db.sql(`EXPLAIN ${database === sqlite ? "QUERY PLAN " : ""}${sql}`, values);
+    const plan = steps.map((step) => step.detail ?? `${step.table} ${step.ref} ${step.Extra}`).join("\n");
+    expect(plan)
+      .to.match(/_rule .*(for_value=\?|tabCheck\.depot)/)
+      .and.not.match(/TEMP B-TREE/);
   });
 
   it("are those of the option user", async () => {
