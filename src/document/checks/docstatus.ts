@@ -1,7 +1,7 @@
 import { DocstatusTransitionError, UpdateAfterSubmitError, ValidationError } from "../../errors.js";
 import type { DocEvent } from "../../hooks/lifecycle.js";
 import type { PermissionType } from "../../meta/definition.js";
-import { show } from "../../utils/text.js";
+import { cstr, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { loadDoc } from "../reading/load.js";
 import { read, stateOf, titleOf } from "../state/state.js";
@@ -42,7 +42,7 @@ const STATES = ["a draft", "submitted", "cancelled"];
 
 export function actionOf(doc: Document, from: number): Action {
   const to = doc.meta.column("docstatus").stored(doc.docstatus);
-  const action = ACTIONS[`${from} to ${to}`];
+  const action = ACTIONS[`${from} to ${cstr(to)}`];
   if (to !== 0 && to !== 1 && to !== 2)
     throw new DocstatusTransitionError(`${titleOf(doc)}: docstatus must be 0, 1 or 2, not ${show(doc.docstatus)}.`);
   if (from === 2)

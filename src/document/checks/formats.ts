@@ -8,7 +8,7 @@ import {
   ValidationError,
 } from "../../errors.js";
 import type { Column } from "../../meta/column.js";
-import { show } from "../../utils/text.js";
+import { cstr, show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { read, titleOf } from "../state/state.js";
 
@@ -88,7 +88,7 @@ function hasDecorators(doc: Document): boolean {
 
 /** Refuses a value that is not of its field's format. `owner` starts the message. */
 export async function checkFormat(column: Column, value: unknown, owner: () => string): Promise<void> {
-  const [format, text] = [formatOf(column), String(value ?? "").trim()];
+  const [format, text] = [formatOf(column), cstr(value).trim()];
   if (format && text && !format.accepts(text, (validators ??= await import("class-validator"))))
     throw new format.Refusal(`${owner()}: ${column.describe()} must be ${format.expects}, not ${show(text)}.`);
 }

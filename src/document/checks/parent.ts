@@ -52,8 +52,9 @@ export async function joinParent(row: Document): Promise<void> {
 export async function followParent(row: Document, before: Document): Promise<void> {
   const isMoved = ["parent", "parenttype", "parentfield"].some((name) => !isSame(row, before, name));
   if (isMoved) await checkParent(row, before, "removed");
-  takeDocstatus(row, await checkParent(row, row, isMoved ? "added" : "changed"), before.docstatus);
-  if (parentMeta(stateOf(row).runtime, row.meta, row)) before.docstatus = row.docstatus;
+  const docstatus = await checkParent(row, row, isMoved ? "added" : "changed");
+  takeDocstatus(row, docstatus, before.docstatus);
+  before.docstatus = docstatus ?? before.docstatus;
 }
 
 function takeDocstatus(row: Document, docstatus: DocStatus | undefined, stored: DocStatus): void {

@@ -12,16 +12,16 @@ import { checkParent } from "../checks/parent.js";
 import { checkRights } from "../checks/rights.js";
 import type { Document } from "../document.js";
 import { findDoc, missing } from "../reading/load.js";
-import { refuseBeforeWrite, workOn } from "./operation.js";
 import { buryDoc, deleteAttached } from "../records/deleted.js";
-import { checkWritable, lockTargets, touchParents } from "./direct.js";
 import { assign } from "../state/memory.js";
 import { fire, read, stateOf, titleOf } from "../state/state.js";
 import type { DeleteOptions } from "../types.js";
+import { checkWritable, lockTargets, touchParents } from "./direct.js";
+import { refuseBeforeWrite, workOn } from "./operation.js";
 
 const OPTIONS = ["force", "ignore_permissions", "ignore_missing", "delete_permanently", "flags", "for_reload"];
 
-/** `frappe.delete_doc`. Returns whether there was a document to delete. */
+/** `frappe.delete_doc`. Returns whether there was a document to delete. A row's `holder` stays current. */
 export async function deleteDoc(
   runtime: Runtime,
   meta: Meta,

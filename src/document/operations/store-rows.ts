@@ -9,30 +9,15 @@ import { entry } from "../../utils/lists.js";
 import { show } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { storePasswords } from "../state/passwords.js";
-import { read, stateOf, titleOf, write } from "../state/state.js";
+import { stateOf, titleOf } from "../state/state.js";
 import { rowKey, type Stored } from "../state/stored.js";
-import { rowsOf } from "../state/values.js";
+import { changedColumns, rowsOf, takeStoredForm } from "../state/values.js";
 
 /** What is to be done in one child DocType's table. */
 interface Plan {
   readonly removed: unknown[];
   readonly changed: [name: unknown, changes: Row][];
   readonly added: [row: Document, values: Row][];
-}
-
-/** Gives a document or row the very values that its columns will hold, and returns them. */
-export function settleValues(doc: Document): Row {
-  const row: Row = {};
-  for (const column of doc.meta.columns) {
-    const value = read(doc, column.name);
-    row[column.name] = column.stored(value);
-    if (row[column.name] !== value) write(doc, column.name, row[column.name]);
-  }
-  return row;
-}
-
-export function changedColumns(row: Row, stored: Row): Row {
-  return Object.fromEntries(Object.entries(row).filter(([name, value]) => value !== stored[name] && name !== "name"));
 }
 
 /** Deletes the rows that are gone, updates those that changed and inserts the new ones. Returns the stored tables. */
@@ -51,7 +36,7 @@ export async function storeRows(doc: Document, old: Stored): Promise<Record<stri
       present.add(key);
       const stored = old.of(row);
       if (row.meta.passwords.length > 0) await storePasswords(row, stored, Boolean(doc.flags.in_import));
-      const values = settleValues(row);
+      const values = takeStoredForm(row);
       if (stored) planOf(row.meta).changed.push([row.name, changedColumns(values, stored)]);
       else planOf(row.meta).added.push([row, values]);
       if (row.meta.hasTable) table.push(values);

@@ -6,9 +6,10 @@ import { writeVirtual } from "../reading/virtual.js";
 import { storePasswords } from "../state/passwords.js";
 import { stateOf, titleOf } from "../state/state.js";
 import { Stored } from "../state/stored.js";
+import { changedColumns, takeStoredForm } from "../state/values.js";
 import type { Values } from "../types.js";
 import { checkWritable, touchParents } from "./direct.js";
-import { changedColumns, settleValues, storeRows } from "./store-rows.js";
+import { storeRows } from "./store-rows.js";
 
 /** For the error that a name is taken, the document whose own write it was. */
 const refused = new WeakMap<object, Document>();
@@ -39,7 +40,7 @@ export async function storeOwn(doc: Document, stored?: Row): Promise<Row> {
   const places = stored ? [stored, doc] : [doc];
   checkWritable(runtime, meta, places);
   if (meta.passwords.length > 0) await storePasswords(doc, stored, Boolean(doc.flags.in_import));
-  const row = settleValues(doc);
+  const row = takeStoredForm(doc);
   if (meta.issingle) await writeSingle(db, meta, row);
   else if (!stored) await insertRows(db, meta, [row]).catch((error: Error) => refuseInsert(doc, error));
   else {

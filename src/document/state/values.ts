@@ -4,7 +4,7 @@ import type { DocField } from "../../meta/definition.js";
 import type { Meta } from "../../meta/meta.js";
 import type { Runtime } from "../../site/runtime.js";
 import { refusePromise } from "../../utils/options.js";
-import { isBlank, isRecord, show, suggest } from "../../utils/text.js";
+import { cstr, isBlank, isRecord, show, suggest } from "../../utils/text.js";
 import type { Document } from "../document.js";
 import { warnOfNearMiss } from "./slips.js";
 import { construct, read, Stateful, stateOf, titleOf, write } from "./state.js";
@@ -126,7 +126,7 @@ function toRow(doc: Document, field: DocField, value: unknown, idx: number): Doc
   const row = isOwn ? (value as unknown as Document) : buildDoc(stateOf(doc).runtime, child, value);
   stateOf(row).parent = doc;
   row.idx = idx;
-  write(row, "parent", isBlank(doc.name) ? null : String(doc.name));
+  write(row, "parent", isBlank(doc.name) ? null : cstr(doc.name));
   write(row, "parenttype", doc.doctype);
   write(row, "parentfield", field.fieldname);
   return row;
@@ -157,9 +157,25 @@ export function toStoredRow(doc: Document): Row {
   return row;
 }
 
+/** Gives a document or row the very values that its columns will hold, and returns them. */
+export function takeStoredForm(doc: Document): Row {
+  const row: Row = {};
+  for (const column of doc.meta.columns) {
+    const value = read(doc, column.name);
+    row[column.name] = column.stored(value);
+    if (row[column.name] !== value) write(doc, column.name, row[column.name]);
+  }
+  return row;
+}
+
+/** The columns in which a row differs from its stored self. */
+export function changedColumns(row: Row, stored: Row): Row {
+  return Object.fromEntries(Object.entries(row).filter(([name, value]) => value !== stored[name] && name !== "name"));
+}
+
 /** What stands for a password outside `__Auth`. */
 export function mask(password: unknown): string | null {
-  return password === null || password === undefined ? null : "*".repeat([...String(password)].length);
+  return password === null || password === undefined ? null : cstr(password).replace(/./gsu, "*");
 }
 
 export function asDict(doc: Document, noNulls: boolean, noStandard = false): Values {
