@@ -1,17 +1,14 @@
-import { accessSync, constants, readFileSync } from "node:fs";
-import { basename, join, relative, sep } from "node:path";
+import { readFileSync } from "node:fs";
+import { relative, sep } from "node:path";
 import { ConfigurationError } from "../errors.js";
-import { entriesOf, NOT_APP_FOLDERS, subfolders } from "../app/discover.js";
-import { findScript, importScript } from "../app/modules.js";
+import { scriptsIn } from "../app/discover.js";
+import { findScript, importScript, SCRIPT } from "../app/modules.js";
 import type { Runtime } from "../site/runtime.js";
 import { whitelisting } from "../api/whitelist.js";
 import { clientFunctions } from "./client.js";
 import { exportsWhitelisted } from "./scripts.js";
 
 // Finds the app's whitelisted functions once, at start, so that no request has a say in what is imported.
-
-const MAX_DEPTH = 6;
-const SCRIPT = /(?<!\.(test|spec|d))\.[cm]?[jt]s$/;
 
 /** What a dotted path leads to. A static method needs its class. */
 export interface Callable {
@@ -27,7 +24,7 @@ export async function findFunctions(runtime: Runtime): Promise<Map<string, Calla
   const found = new Map<string, Callable>(
     clientFunctions(runtime).map(([path, fn]) => [path, { fn, hidesLevels: true }]),
   );
-  for (const file of scriptsIn(root, MAX_DEPTH)) {
+  for (const file of scriptsIn(root).filter(isModule)) {
     const stem = relative(root, file)
       .replace(SCRIPT, "")
       .split(sep)
@@ -53,21 +50,8 @@ export async function findFunctions(runtime: Runtime): Promise<Map<string, Calla
   return found;
 }
 
-function scriptsIn(folder: string, depth: number): string[] {
-  const entries = isReadable(folder) ? entriesOf(folder) : [];
-  const below = subfolders(folder, entries).filter((path) => depth > 0 && !NOT_APP_FOLDERS.test(basename(path)));
-  // Where a script lies beside its compiled form, the one that a dotted path would lead to.
-  const scripts = entries
-    .map(({ name }) => join(folder, name))
-    .filter((file) => SCRIPT.test(file) && findScript(file.replace(SCRIPT, "")) === file);
-  return [...scripts, ...below.flatMap((path) => scriptsIn(path, depth - 1))];
-}
-
-function isReadable(folder: string): boolean {
-  try {
-    accessSync(folder, constants.R_OK | constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
+/** No test, and where a script lies beside its compiled form, the one that a dotted path would lead to. */
+function isModule(file: string): boolean {
+  const stem = file.replace(SCRIPT, "");
+  return !/\.(test|spec)$/.test(stem) && findScript(stem) === file;
 }

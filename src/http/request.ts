@@ -26,7 +26,6 @@ export interface Call {
   readonly name: string;
 }
 
-/** Gives the answer to a call: an object with at most a few keys. */
 export type Handler = (call: Call) => Promise<object>;
 
 /** Ends the transaction of a GET, and carries its answer out. */

@@ -6,7 +6,7 @@ import { client, start, tokenFor, URL_PRINTED } from "../support/server.js";
 import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 
 const times = (length, make) => Array.from({ length }, (_, n) => make(n));
-const permissions = [{ role: "All", read: 1, write: 1, create: 1 }];
+const permissions = [{ role: "All", read: 1, write: 1, create: 1, delete: 1 }];
 const MB = "x".repeat(2 ** 20);
 const files = {
   "doctypes/order/order.json": doctype(
@@ -118,5 +118,6 @@ onEachDatabase("a server with a heap of 256 MB", (database) => {
     await expectRefusal(add(MB.repeat(4)), 417, "larger than 32 MB");
     expect((await add(MB)).status).to.equal(200);
     expect((await ann("GET resource/Order/O1")).data.lines).to.have.length(31);
+    expect((await ann("DELETE resource/Order/O1")).status).to.equal(202);
   });
 });

@@ -23,6 +23,7 @@ const SCRIPTS = {
   variable: `${FRAPPE} export const whitelist = ["a"]; whitelist.includes("a");`,
   other_member: `${FRAPPE} export const block = (firewall) => firewall.whitelist("a");`,
   other_list: `${FRAPPE} import { whitelist } from "./lib/all.mjs"; export const size = whitelist.length;`,
+  "api.test": MODULES.named,
   program: 'import { open_site, whitelist } from "frappino"; export const main = () => open_site(whitelist);',
 };
 
