@@ -105,7 +105,8 @@ describeWithOwnMariaDB("a MariaDB with unusual settings", () => {
       this.timeout(60_000);
       await server.stop();
       await server.start([`--version=${version}`]);
-      await expect(openWith({ type: "mariadb" })).to.be.rejectedWith(
+      const opening = openWith({ type: "mariadb" }).finally(() => server.stop().then(() => server.start()));
+      await expect(opening).to.be.rejectedWith(
         frappe.ConfigurationError,
         new RegExp(`${named}.*Use MariaDB 10.5`),
       );

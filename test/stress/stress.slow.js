@@ -35,6 +35,7 @@ describe("the stress test's checker", () => {
         "UPDATE `tabSales Order` SET customer = 'nobody'",
         "UPDATE `tabSales Order Item` SET parent = 'nothing'",
         "UPDATE tabSingles SET value = value - 1",
+        "UPDATE tabRegion SET rgt = rgt + 1",
         "DELETE FROM `tabDeleted Document`",
       ]) {
         await frappe.db.sql(sql);
@@ -42,7 +43,7 @@ describe("the stress test's checker", () => {
     }
     expect(rulesOf((await stress({ ...small, tamper })).faults)).to.include.members([
       ...["duplicate name", "ID issued twice", "dangling link", "orphan row"],
-      ...["counter behind its IDs", "acknowledged write missing"],
+      ...["counter behind its IDs", "acknowledged write missing", "node misnumbered"],
     ]);
   }).timeout(TIMEOUT_MS);
 });

@@ -2,7 +2,7 @@ import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { tmpdir, userInfo } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -40,7 +40,7 @@ export async function startMariaDB(flags = []) {
   await promisify(execFile)(find("mariadb-install-db"), install);
   const place = ["--bind-address=127.0.0.1", `--port=${port}`, `--socket=${folder}/socket`];
   const command = [find("mariadbd"), ...common, ...place, ...flags];
-  return run(`mysql://root@127.0.0.1:${port}`, folder, command, /ready for connections/);
+  return run(`mysql://root@127.0.0.1:${port}`, folder, command);
 }
 
 /** As `startMariaDB`, for a Redis that keeps nothing on disk. */
@@ -58,10 +58,10 @@ export async function startRedis(flags = []) {
     "",
     ...flags,
   ];
-  return run(`redis://127.0.0.1:${port}`, folder, command, /Ready to accept connections/);
+  return run(`redis://127.0.0.1:${port}`, folder, command);
 }
 
-async function run(url, folder, [program, ...flags], ready) {
+async function run(url, folder, [program, ...flags]) {
   let child;
   const kill = () => child.kill("SIGKILL");
   const isRunning = () => child.exitCode === null && child.signalCode === null;
@@ -72,7 +72,7 @@ async function run(url, folder, [program, ...flags], ready) {
       let output = "";
       child = spawn(program, [...flags, ...more], { stdio: ["ignore", "pipe", "pipe"] });
       for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => (output += data));
-      for (const deadline = Date.now() + START_MS; !ready.test(output); await sleep(20)) {
+      for (const deadline = Date.now() + START_MS; !(await isListening(url)); await sleep(20)) {
         if (isRunning() && Date.now() < deadline) continue;
         await server.remove();
         throw new Error(`${program} did not start:\n${output}`);
@@ -93,6 +93,12 @@ async function run(url, folder, [program, ...flags], ready) {
   process.on("exit", kill);
   await server.start();
   return server;
+}
+
+/** The line that says "ready" is in the language of the server's messages. */
+async function isListening(url) {
+  const probe = connect(new URL(url).port, "127.0.0.1");
+  return once(probe, "connect").then(() => true, () => false).finally(() => probe.destroy());
 }
 
 async function freePort() {

@@ -1,29 +1,40 @@
-import { type ObjectLiteral, type QueryBuilder, type QueryRunner, SelectQueryBuilder } from "typeorm";
+import { type DeleteQueryBuilder, type UpdateQueryBuilder, type ObjectLiteral, type QueryBuilder, type QueryRunner, SelectQueryBuilder } from "typeorm";
 import { DataError } from "../../errors.js";
-import type { Value } from "../../meta/field-types.js";
 import type { Meta } from "../../meta/meta.js";
 import { entry } from "../../utils/lists.js";
 import { isPlain } from "../../utils/options.js";
 import { show } from "../../utils/text.js";
-import type { Row } from "../connection/driver.js";
 import type { Database } from "../database.js";
 import { ambientRunner } from "./runner.js";
 import { runRaw, type SqlOptions } from "./statements.js";
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
 type Yes = true | 1;
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- The type of a column depends on the SQL.
+type Cell = any;
 
 /** TypeORM's builder with Frappe's habits: each call adds to the last, and joins take the names of DocTypes. */
 export interface DocTypeQuery extends Builder {
   /** Adds columns. Of two arguments the second is an alias, as in TypeORM, unless both are plain fieldnames. */
   select(...columns: (string | string[] | undefined)[]): this;
   select(subquery: (builder: Builder) => Builder, alias?: string): this;
+  groupBy(...terms: (string | undefined)[]): this;
   /** Locks the rows until the transaction ends. */
   for_update(): this;
+  update(...args: unknown[]): DocTypeUpdate;
+  delete(): DeleteQueryBuilder<ObjectLiteral> & Runs;
   /** The rows: lists, or objects with `as_dict`, or their first values with `pluck`. */
-  run(options: SqlOptions & { pluck: Yes | string }): Promise<Value[]>;
-  run(options: SqlOptions & { as_dict: Yes }): Promise<Row[]>;
-  run(options?: SqlOptions): Promise<Value[][]>;
+  run(options: SqlOptions & { pluck: Yes | string }): Promise<Cell[]>;
+  run(options: SqlOptions & { as_dict: Yes }): Promise<Record<string, Cell>[]>;
+  run(options?: SqlOptions): Promise<Cell[][]>;
+}
+
+/** An update of a DocType's table, whose `set` and `where` add to the last. It runs no hooks. */
+export type DocTypeUpdate = UpdateQueryBuilder<ObjectLiteral> & Runs;
+
+interface Runs {
+  /** Sends the statement. */
+  run(): Promise<[]>;
 }
 
 /** One of the builder's methods, called with what TypeORM's own would be. */
