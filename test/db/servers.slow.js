@@ -106,10 +106,7 @@ describeWithOwnMariaDB("a MariaDB with unusual settings", () => {
       await server.stop();
       await server.start([`--version=${version}`]);
       const opening = openWith({ type: "mariadb" }).finally(() => server.stop().then(() => server.start()));
-      await expect(opening).to.be.rejectedWith(
-        frappe.ConfigurationError,
-        new RegExp(`${named}.*Use MariaDB 10.5`),
-      );
+      await expect(opening).to.be.rejectedWith(frappe.ConfigurationError, new RegExp(`${named}.*Use MariaDB 10.5`));
     });
   }
 });

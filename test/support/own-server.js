@@ -98,7 +98,12 @@ async function run(url, folder, [program, ...flags]) {
 /** The line that says "ready" is in the language of the server's messages. */
 async function isListening(url) {
   const probe = connect(new URL(url).port, "127.0.0.1");
-  return once(probe, "connect").then(() => true, () => false).finally(() => probe.destroy());
+  return once(probe, "connect")
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => probe.destroy());
 }
 
 async function freePort() {

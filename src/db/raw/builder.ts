@@ -1,4 +1,11 @@
-import { type DeleteQueryBuilder, type UpdateQueryBuilder, type ObjectLiteral, type QueryBuilder, type QueryRunner, SelectQueryBuilder } from "typeorm";
+import {
+  type DeleteQueryBuilder,
+  type UpdateQueryBuilder,
+  type ObjectLiteral,
+  type QueryBuilder,
+  type QueryRunner,
+  SelectQueryBuilder,
+} from "typeorm";
 import { DataError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { entry } from "../../utils/lists.js";
