@@ -2,7 +2,8 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { frappe } from "frappino";
 import { get_name_prefix } from "frappino/custom-naming";
-import { uniqueKey } from "../../dist/db/storage/keys.js";
+import { sqlite } from "../support/databases.js";
+import { doctype, insert, useSite } from "../support/site.js";
 
 const { flt, rounded, add_days, add_months, date_diff, get_datetime } = frappe.utils;
 
@@ -59,19 +60,36 @@ describe("the key of a unique_ignore_case field", () => {
   const text = fc.string({ unit: fc.constantFrom(..."aZéÄßΣςжÅøǅ中🍎 -\u0301\u0308"), maxLength: 250, size: "max" });
   const space = fc.string({ unit: fc.constantFrom(..." \t\n\u0085\u00a0\u2003\u3000") });
 
-  it("ignores case, composition and surrounding white space, and fits its column", () => {
-    fc.assert(
-      fc.property(text, space, space, (value, before, after) => {
+  useSite(sqlite, { doctypes: [doctype("Tag", { label: ["Data", { unique_ignore_case: 1, length: 1000 }] })] });
+
+  /** The keys that these texts are stored with, each while it is alone in the table. */
+  const keysOf = (...labels) =>
+    frappe.db.transaction(async () => {
+      const keys = [];
+      for (const label of labels) {
+        await insert("Tag", { label });
+        keys.push(...(await frappe.db.sql_list("SELECT _key_label FROM tabTag")));
+        await frappe.db.delete("Tag");
+      }
+      return keys;
+    });
+
+  it("ignores case, composition and surrounding white space, and fits its column", async () => {
+    await fc.assert(
+      fc.asyncProperty(text, space, space, async (value, before, after) => {
         const spellings = [value.toUpperCase(), value.toLowerCase(), value.normalize("NFD"), before + value + after];
-        expect(spellings.map(uniqueKey)).to.deep.equal(Array(4).fill(uniqueKey(value)));
-        expect(uniqueKey(value) ?? "").to.have.length.at.most(191);
+        const [key, ...others] = await keysOf(value, ...spellings);
+        expect(others).to.deep.equal(Array(4).fill(key));
+        expect(key ?? "").to.have.length.at.most(191);
       }),
+      { numRuns: 30 },
     );
   });
 
-  it("tells texts apart by their last letter, however long", () => {
-    fc.assert(fc.property(text, (value) => uniqueKey(`${value}e`) !== uniqueKey(`${value}é`)));
-    expect(uniqueKey("kır")).not.to.equal(uniqueKey("kir"));
+  it("tells texts apart by their last letter, however long", async () => {
+    const areApart = async (a, b) => new Set(await keysOf(a, b)).size === 2;
+    await fc.assert(fc.asyncProperty(text, (value) => areApart(`${value}e`, `${value}é`)), { numRuns: 30 });
+    expect(await areApart("kır", "kir")).to.equal(true);
   });
 });
 
