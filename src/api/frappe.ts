@@ -74,8 +74,17 @@ function qb<Name extends string>(doctype: Known<Name>, alias?: string): SelectQu
  * The builder with Frappe's habits: a second `where` or `select` adds to the first, and joins take DocType names.
  * @example await frappe.qb.from_("Customer", "c").select("c.name").where("c.company = :company", { company }).run();
  */
-qb.from_ = <Name extends string>(doctype: Known<Name>, alias?: string): DocTypeQuery =>
-  from(currentRuntime().db, doctype, alias);
+function from_<Name extends string>(doctype: Known<Name>, alias?: string): DocTypeQuery {
+  return from(currentRuntime().db, doctype, alias);
+}
+
+/**
+ * An UPDATE with the same habits. It runs no hooks.
+ * @example await frappe.qb.update("Goal").set({ kra }).where("parent_goal = :name", { name }).run();
+ */
+function update<Name extends string>(doctype: Known<Name>): ReturnType<DocTypeQuery["update"]> {
+  return from_<Name>(doctype).update();
+}
 
 const session = {
   /** Who the running code acts as: Administrator, unless `as_user` says otherwise. */
@@ -114,10 +123,11 @@ const members = {
   ...lists,
   ...access,
   ...messages,
-  ...{ db, qb, model, defaults, session, as_user, whitelist, enqueue, enqueue_doc },
+  ...{ db, model, defaults, session, as_user, whitelist, enqueue, enqueue_doc },
   ...{ log_error, get_traceback, publish_realtime, publish_progress },
   ...{ _, format, get_precision, generate_hash, safe_eval, scrub, unscrub },
   utils: Object.assign(utils, { background_jobs: { enqueue, enqueue_doc } }),
+  qb: Object.assign(qb, { from_, update }),
   get_value: db.get_value,
   parse_json: utils.parse_json,
 };

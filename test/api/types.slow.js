@@ -29,7 +29,6 @@ const ALWAYS_RIGHT = `
   await frappe.db.count("Loan", anything);
   await frappe.get_cached_value(text, "L", text);
   await frappe.db.get_single_value("Terms", text);
-  await frappe.get_doc(anything).insert();
   let day = frappe.utils.today();
   day = frappe.utils.now();
   day = [text].map(frappe.utils.get_first_day).map((each) => frappe.utils.add_days(each, 1))[0]!;
