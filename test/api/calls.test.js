@@ -85,9 +85,15 @@ onEachDatabase("Frappe's further calls", (database) => {
     await document.bulk_insert("Box", [box("A")]);
     await expect(document.bulk_insert("Box", [box("B"), box("A")])).to.be.rejectedWith(frappe.DuplicateEntryError);
     await document.bulk_insert("Box", [box("A"), box("C")], { ignore_duplicates: true });
-    expect(await frappe.get_all("Box", ["name", "size"], { order_by: "name", as_list: 1 })).to.deep.equal([["A", 0], ["C", 0]]);
+    expect(await frappe.get_all("Box", ["name", "size"], { order_by: "name", as_list: 1 })).to.deep.equal([
+      ["A", 0],
+      ["C", 0],
+    ]);
     expect(await frappe.get_all("Part", { pluck: "parent", order_by: "parent" })).to.deep.equal(["A", "C"]);
-    expect([await frappe.delete_doc_if_exists("Box", "A"), await frappe.delete_doc_if_exists("Box", "A")]).to.deep.equal([true, false]);
+    expect([
+      await frappe.delete_doc_if_exists("Box", "A"),
+      await frappe.delete_doc_if_exists("Box", "A"),
+    ]).to.deep.equal([true, false]);
     expect(await names("Box")).to.deep.equal(["C"]);
   });
 
@@ -102,8 +108,14 @@ onEachDatabase("Frappe's further calls", (database) => {
 
   it("keeps the site's defaults, and knows a user's full name", async () => {
     await frappe.db.set_default("currency", "NOK");
-    expect([await frappe.db.get_default("Currency"), await frappe.db.get_default("other")]).to.deep.equal(["NOK", null]);
+    expect([await frappe.db.get_default("Currency"), await frappe.db.get_default("other")]).to.deep.equal([
+      "NOK",
+      null,
+    ]);
     await insert("User", { email: "ida@example.com", first_name: "Ida", last_name: "Berg" });
-    expect([await frappe.utils.get_fullname("ida@example.com"), await frappe.utils.get_fullname()]).to.deep.equal(["Ida Berg", "Administrator"]);
+    expect([await frappe.utils.get_fullname("ida@example.com"), await frappe.utils.get_fullname()]).to.deep.equal([
+      "Ida Berg",
+      "Administrator",
+    ]);
   });
 });

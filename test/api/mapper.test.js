@@ -30,16 +30,25 @@ describe("get_mapped_doc", () => {
   it("copies fields, links to the source and fetches, but copies no password", async () => {
     const job = await map();
     expect(job).to.include({ title: "Roof", offer: "Roof", offer_title: "Roof", pin: null });
-    expect((await job.insert()).tasks.map(({ item, offer }) => `${item} ${offer}`)).to.deep.equal(["nail Roof", "glue Roof", "tape Roof"]);
+    expect((await job.insert()).tasks.map(({ item, offer }) => `${item} ${offer}`)).to.deep.equal([
+      "nail Roof",
+      "glue Roof",
+      "tape Roof",
+    ]);
   });
 
   it("awaits conditions, filters and both kinds of postprocess", async () => {
     const rows = {
       condition: async ({ qty }) => qty > 0,
       filter: async ({ item }) => item === "glue",
-      postprocess: async (line, task, offer) => void (task.hours = await Promise.resolve(line.qty * offer.lines.length)),
+      postprocess: async (line, task, offer) =>
+        void (task.hours = await Promise.resolve(line.qty * offer.lines.length)),
     };
-    const job = await map(rows, null, async (offer, target) => void (target.total = await Promise.resolve(target.tasks[0].hours)));
+    const job = await map(
+      rows,
+      null,
+      async (offer, target) => void (target.total = await Promise.resolve(target.tasks[0].hours)),
+    );
     expect([items(job), job.total]).to.deep.equal([["tape"], 6]);
   });
 
@@ -61,7 +70,9 @@ describe("get_mapped_doc", () => {
   it("refuses what it would not act on, and a target of another DocType", async () => {
     await expect(map({ fieldmap: {} })).to.be.rejectedWith('Did you mean "field_map"?');
     await expect(map({ doctype: "Offer Line" })).to.be.rejectedWith("Job has no table of Offer Line");
-    await expect(get_mapped_doc("Offer", "Roof", { Ofer: { doctype: "Job" } })).to.be.rejectedWith("needs a map for Offer");
+    await expect(get_mapped_doc("Offer", "Roof", { Ofer: { doctype: "Job" } })).to.be.rejectedWith(
+      "needs a map for Offer",
+    );
     await expect(map({}, '{"doctype":"User"}')).to.be.rejectedWith("must be a Job");
   });
 

@@ -60,7 +60,8 @@ describe("messages and flags", () => {
       () => frappe.throw({ msg: "Late", title: "Overlap", exc: OverlapError }),
       () => frappe.msgprint("Late", { title: "Overlap", raise_exception: OverlapError }),
     ].map(thrownBy);
-    for (const error of errors) expect(error).to.be.instanceOf(OverlapError).and.include({ message: "Late", title: "Overlap" });
+    for (const error of errors)
+      expect(error).to.be.instanceOf(OverlapError).and.include({ message: "Late", title: "Overlap" });
     expect(() => frappe.throw("Late", "Overlap")).to.throw(ValidationError, /^Late .*passed as { title }/);
     expect(() => frappe.throw("Late", { titel: "x" })).to.throw('Did you mean "title"?');
   });

@@ -12,7 +12,9 @@ onEachDatabase("frappe.log_error", (database) => {
   it("stores a title, the error with its cause, and a reference", async () => {
     const error = new Error("No rate", { cause: new Error("No table") });
     const log = await frappe.log_error("Payroll", error, { reference_doctype: "Note", reference_name: "A" });
-    expect(await logs("name", "method", "reference_doctype", "reference_name")).to.deep.equal([[log.name, "Payroll", "Note", "A"]]);
+    expect(await logs("name", "method", "reference_doctype", "reference_name")).to.deep.equal([
+      [log.name, "Payroll", "Note", "A"],
+    ]);
     expect(log.error).to.include("No rate").and.include("No table").and.include("side-effects.test.js");
   });
 
@@ -76,6 +78,8 @@ onEachDatabase("frappe.publish_realtime", (database) => {
   it("says once that nobody listens", async () => {
     await fixture.reopen({ hooks: {} });
     const printed = await captureErrors(() => ["a", "b"].forEach((event) => frappe.publish_realtime(event)));
-    expect(printed).to.equal('frappino: nobody hears the event "a". Name a handler under publish_realtime in hooks.ts.');
+    expect(printed).to.equal(
+      'frappino: nobody hears the event "a". Name a handler under publish_realtime in hooks.ts.',
+    );
   });
 });

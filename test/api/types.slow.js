@@ -68,7 +68,16 @@ describe("the types of frappe", () => {
   const root = tempProject({
     "doctypes/loan/loan.json": doctype("Loan", { fee: "Currency", paid: "Check", due: "Date" }),
     "doctypes/terms/terms.json": doctype("Terms", { days: "Int" }, { issingle: 1 }),
-    "tsconfig.json": { compilerOptions: { target: "ES2023", module: "preserve", types: ["node"], strict: true, skipLibCheck: true, noEmit: true } },
+    "tsconfig.json": {
+      compilerOptions: {
+        target: "ES2023",
+        module: "preserve",
+        types: ["node"],
+        strict: true,
+        skipLibCheck: true,
+        noEmit: true,
+      },
+    },
     "right.ts": HEAD + ALWAYS_RIGHT,
     "misspelt.ts": `${MISSPELT}\nimport { frappe } from "frappino";`,
   });
@@ -81,9 +90,14 @@ describe("the types of frappe", () => {
 
   it("name each misspelt DocType and field once names are checked", async () => {
     const checks = 'declare module "frappino" { interface TypeChecks { names: true } }';
-    writeFileSync(join(root, "more.ts"), `${HEAD}${checks} is<number>()(await frappe.db.get_single_value("Terms", "days"));`);
+    writeFileSync(
+      join(root, "more.ts"),
+      `${HEAD}${checks} is<number>()(await frappe.db.get_single_value("Terms", "days"));`,
+    );
     const errors = (await tsc(root)).stdout.trim().split(/\n(?=\S)/);
     const found = errors.map((error) => [/^\w+\.ts\(\d+/.exec(error)?.[0], /Laon|feee/.exec(error)?.[0]]);
-    expect(found).to.deep.equal(MISSPELT.split("\n").map((line, n) => [`misspelt.ts(${n + 1}`, /Laon|feee/.exec(line)[0]]));
+    expect(found).to.deep.equal(
+      MISSPELT.split("\n").map((line, n) => [`misspelt.ts(${n + 1}`, /Laon|feee/.exec(line)[0]]),
+    );
   });
 });

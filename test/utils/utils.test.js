@@ -88,7 +88,10 @@ describe("the key of a unique_ignore_case field", () => {
 
   it("tells texts apart by their last letter, however long", async () => {
     const areApart = async (a, b) => new Set(await keysOf(a, b)).size === 2;
-    await fc.assert(fc.asyncProperty(text, (value) => areApart(`${value}e`, `${value}é`)), { numRuns: 30 });
+    await fc.assert(
+      fc.asyncProperty(text, (value) => areApart(`${value}e`, `${value}é`)),
+      { numRuns: 30 },
+    );
     expect(await areApart("kır", "kir")).to.equal(true);
   });
 });
