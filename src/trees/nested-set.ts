@@ -137,10 +137,13 @@ for (const name of ["db_insert", "db_update", "db_update_all"] as const) {
   addYielding(NestedSet, { [name]: value });
 }
 
+/** The documents that their latest write has placed. */
+const placed = new WeakSet<Document>();
+
 /** Gives a stored document its place in its tree: for `on_update` of a controller that does not extend NestedSet. */
 export function update_nsm(doc: Document): Promise<void> {
   const tree = treeOf(doc);
-  return tree ? tree.db.transaction(() => place(doc, tree)) : Promise.resolve();
+  return tree ? tree.db.transaction(() => place(doc, tree).then(() => void placed.add(doc))) : Promise.resolve();
 }
 
 /** Runs a write with the tree locked before any of its rows, which spares concurrent writers a deadlock. */
@@ -150,9 +153,10 @@ function inTree<Doc extends Document>(doc: Doc, write: () => Promise<Doc>): Prom
   return tree.db.transaction(async () => {
     await tree.lock();
     await takeNumbers(doc);
+    placed.delete(doc);
     await write();
-    // Once more, for a controller whose on_update does not call this class's, and for what later hooks have shifted.
-    if (!doc.is_new()) await place(doc, tree);
+    // A controller's on_update may not have called this class's, and later hooks may have shifted the numbers.
+    if (!doc.is_new()) await (placed.has(doc) ? takeNumbers(doc) : place(doc, tree));
     return doc;
   });
 }

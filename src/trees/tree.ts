@@ -53,7 +53,7 @@ export class Tree {
    */
   async lock(): Promise<void> {
     const { db } = this;
-    if (!db.dialect.lock.update) return;
+    if (!db.dialect.hasConcurrentWriters) return;
     const key = `tree:${this.meta.name}`;
     await db.query(`INSERT INTO tabSeries (name) VALUES (?) ${db.dialect.onConflict("name")} name = name`, [key]);
     await db.query("DELETE FROM tabSeries WHERE name = ?", [key]);
