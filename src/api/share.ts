@@ -1,9 +1,9 @@
-import { currentUser, GUEST } from "../context.js";
+import { ADMINISTRATOR, currentUser, GUEST } from "../context.js";
 import { selectRows } from "../db/query/select.js";
 import type { Document } from "../document/document.js";
 import type { Known } from "../document/doctype-types.js";
 import { deleteDoc } from "../document/operations/delete.js";
-import { findDoc, loadDoc } from "../document/reading/load.js";
+import { findDoc, loadDoc, missing } from "../document/reading/load.js";
 import { newDoc } from "../document/state/defaults.js";
 import type { AnyDocument, Flags, Values } from "../document/types.js";
 import { ValidationError } from "../errors.js";
@@ -40,9 +40,12 @@ interface Target extends ShareOptions {
 async function shareOf(runtime: Runtime, { doctype, name, user, everyone, flags }: Target): Promise<Document> {
   await hasRules(runtime, DOCSHARE);
   const [meta, shared] = [runtime.catalog.get(DOCSHARE), runtime.catalog.get(doctype)];
-  // Who may share none of them does not learn which names exist.
-  if (!flags?.ignore_share_permission && !(await findDoc(runtime, shared, name, "update")))
-    await checkPermission(runtime, shared, "share");
+  // The lock keeps two callers from making two shares. For Administrator, as in Frappe, the Link's check speaks.
+  if (!(await findDoc(runtime, shared, name, "update")) && currentUser() !== ADMINISTRATOR) {
+    // Who may share none of them does not learn which names exist.
+    if (!flags?.ignore_share_permission) await checkPermission(runtime, shared, "share");
+    throw missing(shared, name);
+  }
   const whom = castCheck(everyone) ? { everyone: 1 } : { user: user || currentUser() };
   const values = { share_doctype: shared.name, share_name: cstr(name), ...whom };
   const doc = (await findDoc(runtime, meta, values)) ?? newDoc(runtime, meta, values);

@@ -165,6 +165,7 @@ onEachDatabase("permitted lists", (database) => {
       await open();
       await allow("rep", "Depot", "Beta");
       expect(await listed("rep", "Gauge")).to.deep.equal(["B"]);
+      await refused(listed("rep", "Gauge", { fields: ["name", "name as depot"] }), "plain fields");
     });
 
     it("are refused if the app has a condition, which no controller can apply", async () => {

@@ -51,25 +51,30 @@ export async function listPermitted(
   if ((await queryConditions({ runtime, user }, meta)).length > 0)
     throw new PermissionError(`${meta.name} is virtual, so its permission_query_conditions cannot be applied.`);
   refuseHidden(meta, selection, restriction);
-  let rows = await listVirtual(runtime, meta, selection);
-  if (await restriction.condition(() => "?")) {
-    const rules = await UserPermissions.of(runtime, user);
-    const ofRows = meta.tables.filter((field) => rules.limited(meta, meta.child(field)).length > 0);
-    const deciding = [
-      "owner",
-      ...[...rules.limited(meta).map(([{ field }]) => field), ...ofRows].map((field) => field.fieldname),
-    ];
-    const kept: Values[] = [];
-    for (const row of rows) {
-      const isWhole = deciding.every((fieldname) => fieldname in row);
-      const doc = isWhole ? storedDoc(runtime, meta, row) : await findDoc(runtime, meta, row.name ?? null);
-      const ptype = (await hasPermission(runtime, meta, "read", user)) ? "read" : "select";
-      if (doc && (await hasPermission(runtime, doc, ptype, user))) kept.push(row);
-    }
-    rows = kept;
-  }
+  const isLimited = Boolean(await restriction.condition(() => "?"));
+  // An alias could pass one field off as another, and an aggregate would count what is hidden.
+  const isPlain = (text: string): boolean => text === "*" || Boolean(meta.findColumn(text) ?? meta.get_field(text));
+  if (isLimited && !listTerms(selection.fields, "fields").every(isPlain))
+    throw new PermissionError(`${user} may read only some of the virtual ${meta.name}, so ask for plain fields.`);
+  const all = await listVirtual(runtime, meta, selection);
+  const rows = isLimited ? await readableRows(runtime, meta, all, user) : all;
   const hidden = meta.fields.filter((field) => !restriction.readable(field));
   return withoutFields(rows, new Set(hidden.map((field) => field.fieldname)));
+}
+
+/** A row that lacks a field on which the right depends is loaded whole. */
+async function readableRows(runtime: Runtime, meta: Meta, rows: readonly Values[], user: string): Promise<Values[]> {
+  const rules = await UserPermissions.of(runtime, user);
+  const deciding = ["owner", ...rules.limited(meta).map(([{ name }]) => name)];
+  const hasLimitedRows = meta.children.some((child) => rules.limited(meta, child).length > 0);
+  const ptype = (await hasPermission(runtime, meta, "read", user)) ? "read" : "select";
+  const kept: Values[] = [];
+  for (const row of rows) {
+    const isWhole = !hasLimitedRows && deciding.every((fieldname) => fieldname in row);
+    const doc = isWhole ? storedDoc(runtime, meta, row) : await findDoc(runtime, meta, row.name ?? null);
+    if (doc && (await hasPermission(runtime, doc, ptype, user))) kept.push(row);
+  }
+  return kept;
 }
 
 export function withoutFields(rows: Values[], fieldnames: ReadonlySet<string>): Values[] {
@@ -78,7 +83,14 @@ export function withoutFields(rows: Values[], fieldnames: ReadonlySet<string>): 
 
 /** A controller may understand any syntax, so every word counts. Only a plain field is left out instead of refused. */
 function refuseHidden(meta: Meta, selection: Selection, restriction: Restriction): void {
-  const closed = meta.tables.filter((field) => !restriction.readable(field)).map((field) => meta.child(field));
+  const closed = meta.tables.filter((field) => !restriction.readable(field)).map(({ options }) => options);
+  const hidden = [meta, ...meta.children].flatMap((holder) =>
+    holder.ownColumns
+      .filter(({ name }) => holder === meta || !meta.has_field(name))
+      .filter(({ field }) => closed.includes(holder.name) || !restriction.readable(field))
+      .map((column) => ({ holder, column })),
+  );
+  if (hidden.length === 0) return;
   const texts = [
     ...[selection.filters, selection.or_filters].flatMap(listFilters).map(({ field }) => field),
     ...listTerms(selection.order_by, "order_by"),
@@ -86,9 +98,5 @@ function refuseHidden(meta: Meta, selection: Selection, restriction: Restriction
     ...listTerms(selection.fields, "fields").filter((text) => selection.distinct || !meta.has_field(text)),
   ];
   const words = new Set(texts.flatMap((text) => nameKey(text).split(/[^\p{L}\p{N}_]+/u)));
-  for (const holder of [meta, ...meta.children]) {
-    const isHidden = holder.ownColumns.filter(({ field }) => closed.includes(holder) || !restriction.readable(field));
-    const column = isHidden.find(({ name }) => words.has(nameKey(name)) && (holder === meta || !meta.has_field(name)));
-    if (column) refuseField(holder, column);
-  }
+  for (const { holder, column } of hidden) if (words.has(nameKey(column.name))) refuseField(holder, column);
 }
