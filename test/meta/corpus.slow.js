@@ -24,7 +24,8 @@ function generate(meta, installed, serial) {
       values[fieldname] = [generate(frappe.get_meta(options), installed, serial)];
     } else if (
       meta.get_valid_columns().includes(fieldname) &&
-      !["idx", "amended_from", "naming_series"].includes(fieldname)
+      !["idx", "amended_from", "naming_series"].includes(fieldname) &&
+      !(meta.is_tree && ["lft", "rgt", "old_parent", meta.nsm_parent_field].includes(fieldname))
     ) {
       const choice = fieldtype === "Select" ? options?.trim().split("\n").at(-1).trim() : undefined;
       const format = fieldtype === "Data" ? BY_OPTIONS[options] : undefined;
