@@ -93,8 +93,8 @@ export function customFiles(root: string, found: readonly Found[], isWhole: bool
 export function scriptsIn(root: string): string[] {
   return [root, ...foldersUnder(root, MAX_FOLDER_DEPTH)].flatMap((folder) =>
     readable(folder)
-      .filter((entry) => entry.isFile() && SCRIPT.test(entry.name))
-      .map(({ name }) => join(folder, name)),
+      .map(({ name }) => join(folder, name))
+      .filter((path) => SCRIPT.test(path) && existsSync(path) && !isFolder(path)),
   );
 }
 
