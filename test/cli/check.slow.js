@@ -37,7 +37,16 @@ describe("frappino check", () => {
 
   it("gives the file and line of each problem, in an app without a linter's settings", async () => {
     const cwd = tempProject({
-      "tsconfig.json": { compilerOptions: { target: "ES2023", module: "preserve", strict: true, skipLibCheck: true } },
+      "tsconfig.json": {
+        compilerOptions: {
+          target: "ES2023",
+          module: "preserve",
+          strict: true,
+          skipLibCheck: true,
+          rootDir: "doctypes",
+          outDir: "out",
+        },
+      },
       "doctypes/loan/loan.json": LOAN,
       "doctypes/loan/loan.ts": CONTROLLER,
     });
@@ -45,9 +54,9 @@ describe("frappino check", () => {
     const expected = [
       /^doctypes\/loan\/loan.json:5: .*"Membr"/,
       /^doctypes\/generated.d.ts:1: .*frappino types/,
-      /^doctypes\/loan\/loan.ts:5:\d+: .*Laon/,
+      /^doctypes\/loan\/loan.ts:5:\d+: There is no DocType "Laon". Did you mean "Loan"/,
       /^doctypes\/loan\/loan.ts:6:\d+: .*feee/,
-      /^doctypes\/loan\/loan.ts:7:\d+: .*feee/,
+      /^doctypes\/loan\/loan.ts:7:\d+: Loan has no field "feee". Did you mean "fee"/,
       /^doctypes\/loan\/loan.ts:8:\d+: .*feee/,
       /^doctypes\/loan\/loan.ts:9:\d+: .*feee/,
       /^doctypes\/loan\/loan.ts:4:9: An empty list is true/,
@@ -89,5 +98,6 @@ describe("a controller that does not load", () => {
     const { code, stdout, stderr } = await cli(["types"], { cwd });
     expect([code, stdout]).to.deep.equal([0, "Wrote doctypes/generated.d.ts\n"]);
     expect(stderr).to.match(/^Warning: .*doctypes\/loan\/loan.ts/);
+    expect((await cli(["check"], { cwd })).stdout).to.match(/^doctypes\/loan\/loan.ts:1: It does not load/);
   });
 });

@@ -19,9 +19,10 @@ export function describeProblem({ message, file, line, column }: Problem): strin
 
 /** Places one of `site.warnings`, which starts with a file or with `DocType.field`. */
 export function placeWarning({ root, found }: LoadedApp, warning: string): Problem {
-  const [, path, line, rest] = /^(.+?\.(?:json|[cm]?[jt]s))(?::(\d+))?: (.*)$/s.exec(warning) ?? [];
-  if (path && rest && !path.startsWith("Cannot "))
-    return { file: join(root, path), line: Number(line ?? 1), message: rest };
+  const [, unloaded, path, line, rest] =
+    /^(Cannot load )?(.+?\.(?:json|[cm]?[jt]s))(?::(\d+))?: (.*)$/s.exec(warning) ?? [];
+  if (path && rest)
+    return { file: join(root, path), line: Number(line ?? 1), message: unloaded ? `It does not load: ${rest}` : rest };
 
   const [, doctype, fieldname] = /^([^.:]+)(?:\.([^:]+))?:/.exec(warning) ?? [];
   const file = found.find(({ definition }) => definition.name === doctype)?.file;
