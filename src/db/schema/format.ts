@@ -4,8 +4,11 @@ import { findEntityGaps } from "./entities.js";
 import { survey } from "./presence.js";
 import { FORMAT_TABLE } from "./tables.js";
 
-/** Raise this with any change to what is stored that an earlier release would misread, and migrate from the last. */
-export const FORMAT_VERSION = 1;
+/**
+ * Raise this with any change to what is stored that an earlier release would misread, and migrate from the last.
+ * A release of format 1 would pass over User Permissions and misnumber trees.
+ */
+export const FORMAT_VERSION = 2;
 
 /** The storage format that the database records; 0 if it records none. Refuses one from a later release. */
 export async function readFormat(db: Database): Promise<number> {

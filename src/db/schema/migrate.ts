@@ -85,7 +85,8 @@ async function planAll(db: Database, onCreate?: () => Promise<unknown>): Promise
   plan.steps.push(...planChanges(db, tables, existing));
   if (version < FORMAT_VERSION) {
     const record = `INSERT INTO ${FORMAT_TABLE} (version) VALUES (${FORMAT_VERSION})`;
-    plan.steps.push(step(`Record storage format version ${FORMAT_VERSION}`, onCreate ? [onCreate, record] : [record]));
+    const actions = onCreate && version === 0 ? [onCreate, record] : [record];
+    plan.steps.push(step(`Record storage format version ${FORMAT_VERSION}`, actions, { isAddition: version > 0 }));
   }
   plan.steps.push(...planEntities(db, existing));
   return plan;

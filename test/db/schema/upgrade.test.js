@@ -9,6 +9,7 @@ import { insert, names, onEachDatabase } from "../../support/site.js";
 import { described, useVersions } from "./versions.js";
 
 const read = (file) => readFileSync(join(ROOT, "test/stored/format-1", file), "utf8");
+const formatVersion = async () => (await frappe.db.sql("SELECT max(version) AS version FROM __Format"))[0].version;
 
 onEachDatabase("a database that version 0.1 left", (database) => {
   const app = useVersions(database);
@@ -37,8 +38,9 @@ onEachDatabase("a database that version 0.1 left", (database) => {
 
     for (const doctype of ["User Permission", "DocShare", "Comment", "Error Log"])
       await expect(names(doctype), doctype).to.be.rejectedWith("run `frappino migrate`");
+    expect(await formatVersion()).to.equal(1);
     await app.site.migrate();
-    expect(await names("DocShare")).to.deep.equal([]);
+    expect([await names("DocShare"), await formatVersion()]).to.deep.equal([[], 2]);
   });
 
   it("has no column for the fields that are implied now, and works without them", async () => {
