@@ -115,8 +115,8 @@ export class DatabaseApi extends SqlApi {
     fieldname: CheckedField<Name, Field>,
     options?: { cache?: Switch },
   ): Promise<Checked<FieldValue<Name, Field>, AnyValue>>;
-  get_single_value(doctype: string, fieldname: string, options: GetValueOptions = {}): Promise<unknown> {
-    return reading((runtime) => getValue(runtime, singleMeta(runtime, doctype), null, fieldname, options));
+  get_single_value(doctype: string, fieldname: string): Promise<unknown> {
+    return reading((runtime) => getValue(runtime, singleMeta(runtime, doctype), null, fieldname, {}));
   }
 
   /** Writes fields of a Single. */

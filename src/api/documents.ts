@@ -19,6 +19,7 @@ import { restoreDoc } from "../document/operations/restore.js";
 import { changeArguments } from "../document/operations/set-value.js";
 import { cachedValues, loadDoc, missing, storedDoc } from "../document/reading/load.js";
 import { getValue, pick, shapeValues } from "../document/reading/query.js";
+import type { GetValueOptions } from "../document/reading/query-options.js";
 import { renameDoc, type RenameOptions } from "../document/rename/rename.js";
 import { newDoc } from "../document/state/defaults.js";
 import { allRows, buildDoc } from "../document/state/values.js";
@@ -94,19 +95,19 @@ export function get_cached_value<
   doctype: Known<Name>,
   name: string | number | null,
   fields?: Terms,
-  options?: { as_dict?: AsDict },
+  options?: AsDict | { as_dict?: AsDict; cache?: Switch },
 ): Promise<Checked<ValueResult<Name, Terms, AsDict>, AnyValue>>;
 export function get_cached_value(
   doctype: string,
   name: string | number | null,
   fields: string | readonly string[] = "name",
-  options: { as_dict?: Switch } = {},
+  options?: unknown,
 ): Promise<unknown> {
   return reading(async (runtime) => {
-    checkOptions("get_cached_value", options, ["as_dict", "cache"]);
+    const { as_dict } = keywords<GetValueOptions>("get_cached_value", [options], ["as_dict", "cache"]);
     const meta = runtime.catalog.get(doctype);
     const values = await cachedValues(runtime, meta, name);
-    return values ? shapeValues(pick(meta, values, toList(fields)), fields, options.as_dict) : null;
+    return values ? shapeValues(pick(meta, values, toList(fields)), fields, as_dict) : null;
   });
 }
 

@@ -1,6 +1,6 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { currentUser, type Message } from "../context.js";
-import { type DocTypeQuery, from, queryBuilder } from "../db/raw/builder.js";
+import { type DocTypeQuery, type DocTypeUpdate, from, queryBuilder } from "../db/raw/builder.js";
 import type { Known } from "../document/doctype-types.js";
 import { defaultKey, EVERYONE, setUserDefault, userDefault, userDefaults } from "../document/records/user-defaults.js";
 import type { Values } from "../document/types.js";
@@ -82,7 +82,7 @@ function from_<Name extends string>(doctype: Known<Name>, alias?: string): DocTy
  * An UPDATE with the same habits. It runs no hooks.
  * @example await frappe.qb.update("Goal").set({ kra }).where("parent_goal = :name", { name }).run();
  */
-function update<Name extends string>(doctype: Known<Name>): ReturnType<DocTypeQuery["update"]> {
+function update<Name extends string>(doctype: Known<Name>): DocTypeUpdate {
   return from_<Name>(doctype).update();
 }
 

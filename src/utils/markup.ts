@@ -57,9 +57,11 @@ function quote(text: string): string {
   return encodeURI(text.toWellFormed()).replace(/[?#]|&(?=\w+;)/g, encodeURIComponent);
 }
 
-/** A text with `& < > " '` as entities. */
-export function escape_html(text: unknown): string {
+/** A text with `& < > " '` as entities. As in Frappe, null and a number come back as they are. */
+export function escape_html<Value>(text: Value): Value extends number | null ? Value : string;
+export function escape_html(text: unknown): unknown {
   refusePromise("escape_html", text);
+  if (text === null || typeof text === "number") return text;
   return cstr(text).replace(/[&<>"']/g, (character) => ENTITIES[character] as string);
 }
 

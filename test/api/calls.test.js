@@ -40,6 +40,11 @@ onEachDatabase("Frappe's further calls", (database) => {
     expect(await frappe.db.get_single_value("Setup", "city", { cache: true })).to.equal("Oslo");
   });
 
+  it("gives a list for a list of one field, where Frappe gives the value", async () => {
+    await boxes("a");
+    expect(await frappe.db.get_value("Box", "BOX-1", ["label"])).to.deep.equal(["a"]);
+  });
+
   it("gives the values of several names, of none and of a Single", async () => {
     await boxes("a", "b", "c");
     const values = (which, options) => frappe.db.get_values("Box", which, "label", { order_by: "label", ...options });
