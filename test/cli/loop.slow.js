@@ -17,6 +17,8 @@ const APP = {
         if (this.get("title") === "bug") this.get("nothing").length;
         if (this.get("title") === "query") await frappe.get_all("Note", { fields: ["titel"] });
         if (this.get("title") === "refusal") frappe.throw("Not that.");
+        if (this.get("title") === "doctype") await frappe.db.count("Noet");
+        if (this.get("title") === "await") frappe.utils.flt(frappe.db.count("Note"));
       }
     }`,
 };
@@ -32,6 +34,8 @@ describe("what a command says of an app", () => {
     expect(await failure("query")).to.match(
       /^DataError: .*\n {4}at Note.validate \(doctypes\/note\/note.ts:5:\d+\)\n$/,
     );
+    expect(await failure("doctype")).to.match(/^DoesNotExistError: .*\n.*note.ts:7:/);
+    expect(await failure("await")).to.match(/^ValidationError: .*"await".*\n.*note.ts:8:/);
     expect(await failure("refusal")).to.equal("ValidationError: Not that.\n");
   });
 
