@@ -36,7 +36,9 @@ const preset: Linter.Config[] = [
       ],
       "frappino/list-as-condition": "error",
       "frappino/in-list": "error",
+      // Dates and queries.
       "frappino/dates": "error",
+      "frappino/second-where": "error",
     },
   },
 ];

@@ -1,17 +1,19 @@
 import type { Rule } from "eslint";
 import type ts from "typescript";
 
-// The three traps for which typescript-eslint has no rule, or only one that also refuses much that is right.
+// The traps for which typescript-eslint has no rule, or only one that also refuses much that is right.
 
 type Node = Rule.Node;
 type Operation = Node & { operator: string; left: Node; right: Node };
-type Lookup = Node & { callee: { object: Node }; arguments: [Node] };
+type MethodCall = Node & { callee: { object: Node; property: Node & { name: string } }; arguments: [Node] };
 
 /** The keys by which the types DateText, DatetimeText and TimeText differ from `string`. */
 const FLAVOURS = { __date: "date", __datetime: "datetime", __time: "time" };
 const COLLECTION = /^(Readonly)?(Array|Set|Map)$/;
 const COMPARISON = /^([<>]=?|[=!]==?)$/;
 
+const isMethodCall = (node: Node): node is MethodCall =>
+  node.type === "CallExpression" && node.callee.type === "MemberExpression";
 const membersOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type]);
 const isCollection = (type: ts.Type): boolean => COLLECTION.test(type.getSymbol()?.name ?? "");
 const flavourOf = (types: ts.Type[]): string | undefined =>
@@ -117,10 +119,38 @@ const dates = rule((types, report) => {
       if ((left && (right || isAmount(node.right))) || (right && isAmount(node.left)))
         report(node, `A ${left ?? right} is text, which + joins. Use add_to_date or to_timedelta of frappe.utils.`);
     },
-    "CallExpression[callee.property.name=/^(includes|indexOf|has|get)$/][arguments.length>0]"(node: Lookup) {
+    "CallExpression[callee.property.name=/^(includes|indexOf|has|get)$/][arguments.length>0]"(node: MethodCall) {
       compare(node, types.itemFlavour(node.callee.object), types.flavour(node.arguments[0]));
     },
   };
 });
 
-export const rules = { "list-as-condition": listAsCondition, "in-list": inList, dates };
+const secondWhere = rule((types, report) => {
+  /** The names of the variables that hold a query with a condition, by function. */
+  const scopes = [new Set<string>()];
+  const isQuery = (node: Node): boolean =>
+    types.of(node).some((type) => type.getSymbol()?.name === "SelectQueryBuilder");
+  const startOf = (node: Node): Node =>
+    isMethodCall(node) && isQuery(node.callee.object) ? startOf(node.callee.object) : node;
+  const hasWhere = (node: Node): boolean =>
+    isMethodCall(node)
+      ? /^(w|andW|orW)here$/.test(node.callee.property.name) || hasWhere(node.callee.object)
+      : node.type === "Identifier" && Boolean(scopes.at(-1)?.has(node.name));
+  const note = (variable: Node, query: Node | null): void => {
+    if (variable.type === "Identifier") scopes.at(-1)?.[query && hasWhere(query) ? "add" : "delete"](variable.name);
+  };
+  return {
+    ":function": () => scopes.push(new Set()),
+    ":function:exit": () => scopes.pop(),
+    "VariableDeclarator:exit": (node: { id: Node; init: Node | null }) => note(node.id, node.init),
+    "AssignmentExpression:exit": (node: Operation) => note(node.left, node.right),
+    "CallExpression[callee.property.name='where']:exit"(node: MethodCall) {
+      const { object, property } = node.callee;
+      if (!isQuery(object)) return;
+      if (hasWhere(object)) report(property, "This replaces the earlier condition. Use andWhere, or frappe.qb.from_.");
+      note(startOf(node), node);
+    },
+  };
+});
+
+export const rules = { "list-as-condition": listAsCondition, "in-list": inList, dates, "second-where": secondWhere };

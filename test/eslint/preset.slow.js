@@ -33,6 +33,11 @@ const TRAPS = {
     "use(this.day + 1);",
     "this.checked_in += this.starts;",
   ],
+  "frappino/second-where": [
+    'use(frappe.qb("Shift").where("a = 1").orderBy("a").where("b = 1"));',
+    'let query = frappe.qb("Shift").where("a = 1"); if (this.hours) query = query.where("b = 1");',
+    'const query = frappe.qb("Shift"); query.where("a = 1"); query.where("b = 1");',
+  ],
   "@typescript-eslint/no-misused-promises": [
     'if (!frappe.db.exists("Shift", "S")) return;',
     "this.breaks.forEach(async (row) => use(await row.reload()));",
@@ -54,6 +59,8 @@ const SOUND = [
   'use(this.day < today(), this.day >= "2031-01-01", getdate(this.checked_in) === this.day);',
   'use(this.day + " " + this.starts, `${this.day} ${this.starts}`, this.employee + 1);',
   "use([this.day].includes(today()), holidays.includes(this.checked_in), this.day.includes(this.starts));",
+  'use(frappe.qb.from_("Shift").select("name").where("a = 1").where("b = 1"));',
+  'let query = frappe.qb("Shift").where("a = 1").andWhere("b = 1"); query = frappe.qb("Shift"); query.where("a = 1");',
   'void this.db_set("hours", 1);',
 ];
 
