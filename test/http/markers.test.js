@@ -229,6 +229,7 @@ onEachDatabase("the REST API, asked for what is hidden", (database) => {
       return found;
     };
     expect(await telling(ann)).to.deep.equal([]);
+    expect((await ann(`${C}.get_count`, { doctype: "Feed", filters: { secret: "z" } })).status).to.equal(403);
     expect(await telling(chief)).to.not.be.empty;
   });
 });

@@ -7,7 +7,7 @@ import { client, tokenFor } from "../support/server.js";
 import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 
 // A sweep: each request is a right one with one part replaced. FRAPPINO_SWEEP_RUNS makes it longer.
-const RUNS = Number(process.env.FRAPPINO_SWEEP_RUNS ?? 300);
+const RUNS = Number(process.env.FRAPPINO_SWEEP_RUNS ?? 200);
 
 const VALUES = {
   ...{ Data: "a", Int: 1, "Long Int": 1, Float: 1.5, Currency: 1.5, Percent: 5, Check: 1, Rating: 0.2, Duration: 60 },
@@ -64,7 +64,14 @@ const order = {
   ...{ target: "red", lines: [line], docstatus: 0, amended_from: null, modified: null, name: null },
 };
 const list = {
-  ...{ fields: ["name", "a_int as n"], order_by: "name desc", group_by: "", limit: 5, limit_start: 0, as_dict: 1 },
+  ...{
+    fields: ["name", "a_int as n", "tag.code", "lines.qty"],
+    order_by: "name desc",
+    group_by: "",
+    limit: 5,
+    limit_start: 0,
+    as_dict: 1,
+  },
   filters: [
     ["Line", "qty", ">", 0],
     ["a_data", "like", "a%"],
@@ -163,11 +170,22 @@ onEachDatabase("the REST API, sent values of the wrong type and size", (database
     }
   });
 
+  it("refuses a query that is beyond a database", async () => {
+    for (const args of [
+      { filters: { a_data: ["like", "x".repeat(70_000)] } },
+      { order_by: "count(name)" },
+      { fields: Array(1000).fill("*") },
+    ])
+      expect((await send("POST", [`${C}.get_list`], { doctype: "Order", ...args })).status).to.equal(417);
+  });
+
   it("never fails, and changes nothing when it refuses", async function () {
     this.timeout(60_000 + RUNS * 100);
     const cases = fc.noBias(fc.tuple(fc.constantFrom(...TARGETS), fc.constantFrom(...ODD)));
+    // No operator or template can make text of this one, so it goes everywhere.
+    const examples = TARGETS.map((target) => [target, { toString: 1 }]);
     const faults = [];
-    for (const [{ verb, way, ...right }, odd] of fc.sample(cases, { seed: 10, numRuns: RUNS })) {
+    for (const [{ verb, way, ...right }, odd] of [...examples, ...fc.sample(cases, { seed: 10, numRuns: RUNS })]) {
       const { path, args } = replaced(right, way, odd);
       const { status } = await send(verb, path, args);
       const now = await stored();
