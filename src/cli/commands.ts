@@ -1,33 +1,40 @@
-import type { Command } from "commander";
+import { Command } from "commander";
 
-type Entry = readonly [name: string, summary: string, load: () => Promise<Command>];
+interface Entry {
+  readonly name: string;
+  readonly summary: string;
+  load(): Promise<Command>;
+}
+
+/** A command, which its module exports. */
+function entry(name: string, summary: string, module: () => Promise<object>): Entry {
+  const isIt = (exported: unknown): boolean => exported instanceof Command && exported.name() === name;
+  return { name, summary, load: async () => Object.values(await module()).find(isIt) };
+}
 
 /** The commands by their heading in `--help`. Only the one that runs is loaded, and the framework with it. */
-// prettier-ignore
 export const COMMANDS: Record<string, readonly Entry[]> = {
-  "Look around:": [
-    ["demo", "show naming and the lifecycle", async () => (await import("./demo.js")).demoCommand],
-  ],
+  "Look around:": [entry("demo", "show naming and the lifecycle", () => import("./demo.js"))],
   "Write an app:": [
-    ["init", "write an empty app", async () => (await import("./kit/init.js")).initCommand],
-    ["new-doctype", "write a DocType", async () => (await import("./kit/new-doctype.js")).newDocTypeCommand],
-    ["types", "generate the DocTypes' types", async () => (await import("./kit/types.js")).typesCommand],
-    ["check", "find what is wrong before it runs", async () => (await import("./check/check.js")).checkCommand],
-    ["run-tests", "run the app's tests", async () => (await import("./kit/run-tests.js")).runTestsCommand],
+    entry("init", "write an empty app", () => import("./kit/init.js")),
+    entry("new-doctype", "write a DocType", () => import("./kit/new-doctype.js")),
+    entry("types", "generate the DocTypes' types", () => import("./kit/types.js")),
+    entry("check", "find what is wrong before it runs", () => import("./check/check.js")),
+    entry("run-tests", "run the app's tests", () => import("./kit/run-tests.js")),
   ],
   "Work with data:": [
-    ["insert", "insert one document", async () => (await import("./data/insert.js")).insertCommand],
-    ["import", "import a spreadsheet", async () => (await import("./data/import.js")).importCommand],
-    ["import-doc", "restore a JSON export", async () => (await import("./data/import-doc.js")).importDocCommand],
-    ["export", "write documents to a file", async () => (await import("./data/export.js")).exportCommand],
-    ["migrate", "bring the tables up to date", async () => (await import("./data/migrate.js")).migrateCommand],
-    ["migrate-ids", "move records to new IDs", async () => (await import("./data/migrate-ids.js")).migrateIdsCommand],
-    ["execute", "run a function of the app", async () => (await import("./data/execute.js")).executeCommand],
-    ["console", "open a REPL with frappe", async () => (await import("./data/console.js")).consoleCommand],
+    entry("insert", "insert one document", () => import("./data/insert.js")),
+    entry("import", "import a spreadsheet", () => import("./data/import.js")),
+    entry("import-doc", "restore a JSON export", () => import("./data/import-doc.js")),
+    entry("export", "write documents to a file", () => import("./data/export.js")),
+    entry("migrate", "bring the tables up to date", () => import("./data/migrate.js")),
+    entry("migrate-ids", "move records to new IDs", () => import("./data/migrate-ids.js")),
+    entry("execute", "run a function of the app", () => import("./data/execute.js")),
+    entry("console", "open a REPL with frappe", () => import("./data/console.js")),
   ],
   "Serve:": [
-    ["serve", "serve Frappe's REST API", async () => (await import("./server/serve.js")).serveCommand],
-    ["add-user", "add a user with an API token", async () => (await import("./server/add-user.js")).addUserCommand],
-    ["worker", "run the jobs that wait in Redis", async () => (await import("./server/worker.js")).workerCommand],
+    entry("serve", "serve Frappe's REST API", () => import("./server/serve.js")),
+    entry("add-user", "add a user with an API token", () => import("./server/add-user.js")),
+    entry("worker", "run the jobs that wait in Redis", () => import("./server/worker.js")),
   ],
 };

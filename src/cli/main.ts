@@ -22,7 +22,7 @@ try {
   const [first, second] = process.argv.slice(2).filter((word) => word !== "--");
   const chosen = first === "help" ? second : first;
   for (const [heading, entries] of Object.entries(COMMANDS)) {
-    for (const [name, summary, load] of entries) {
+    for (const { name, summary, load } of entries) {
       const command = name === chosen ? await load() : new Command(name);
       program.addCommand(command.summary(summary).helpGroup(heading));
     }
