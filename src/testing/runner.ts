@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { type Exports, setImporter } from "../app/modules.js";
+import { ConfigurationError } from "../errors.js";
 
 type Work = () => Promise<void>;
 
@@ -32,6 +33,8 @@ export function addToSuite(hooks: SuiteHooks): void {
   const vitest: Vitest | undefined = Reflect.get(globalThis, "__vitest_index__");
   if (vitest) addToVitest(vitest, hooks);
   else if ("before" in globalThis) addToMocha(hooks);
+  else if ("beforeAll" in globalThis || "suiteSetup" in globalThis)
+    throw new ConfigurationError("use_site needs vitest, node:test, or mocha with describe and it.");
   else addToNodeTest(hooks);
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { command, type SiteFlags } from "../command.js";
-import { print } from "../output.js";
+import { print, printWarnings } from "../output.js";
 import { createFiles } from "./files.js";
 import { installCommand, starterFiles, TOOLS } from "./starter.js";
 
@@ -10,6 +10,7 @@ export const initCommand = command(
   "write an empty app into the current folder, overwriting nothing",
   "init",
 ).action((flags: SiteFlags) => {
+  if (flags.db || flags.site) printWarnings(["init opens no database. Name the app's in ormconfig.ts."]);
   const root = resolve(flags.root ?? ".");
   mkdirSync(join(root, "doctypes"), { recursive: true });
   for (const [path, text] of Object.entries(starterFiles(root))) {

@@ -29,6 +29,8 @@ export const runTestsCommand = command(
   .argument("[mocha options...]", "after --, as in: -- --grep submit")
   .action(async (given: string[], flags: Flags) => {
     const root = rootOf(flags);
+    if (flags.site)
+      throw new ConfigurationError("Tests empty their database, so they never run on a site. Leave out --site.");
     // Mocha's own watcher cannot load a module anew, so it would run the old code.
     const options = given.filter((option) => option !== "--watch" && option !== "-w");
     // Why an app does not load is for its tests to say. Their database is not the app's, which stays closed.
