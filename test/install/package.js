@@ -41,8 +41,9 @@ function write(folder, path, text) {
 async function follow(page, folder) {
   let output = "";
   for (const [, language, code] of readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)) {
+    const [, path] = /^\/\/ (\S+)\n/.exec(code) ?? [];
     if (language === "sh") for (const line of code.trim().split("\n")) output += await sh(folder, line);
-    else if (language !== "console") write(folder, /^\/\/ (\S+)\n/.exec(code)[1], code);
+    else if (path) write(folder, path, code);
   }
   return output;
 }
