@@ -21,7 +21,6 @@ export { whitelist, type WhitelistOptions } from "./api/whitelist.js";
 
 export type { Filters } from "./db/query/filters.js";
 export type { MigrateResult } from "./db/schema/migrate.js";
-export type { ListOptions } from "./document/reading/query-options.js";
 export type {
   DocOf,
   DocTypeFields,
@@ -31,7 +30,14 @@ export type {
   TypeChecks,
   ValuesOf,
 } from "./document/doctype-types.js";
-export type { AnyDocument, DeleteOptions, InsertOptions, SaveOptions, SetValueOptions } from "./document/types.js";
+export type { AnyDocument } from "./document/types.js";
+export type {
+  DeleteOptions,
+  InsertOptions,
+  ListOptions,
+  SaveOptions,
+  SetValueOptions,
+} from "./document/option-types.js";
 export type { DocumentHelpers } from "./document/helpers/helpers.js";
 export type { Hooks, Patch } from "./hooks/define.js";
 export type { DocEvent } from "./hooks/lifecycle.js";

@@ -21,7 +21,7 @@ import type {
 import type { AnyValue, SetValueOptions, Values } from "../document/types.js";
 import { DataError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
-import { checkOptions, type Switch } from "../utils/options.js";
+import { checkOptions, isPlain, type Switch } from "../utils/options.js";
 import { toList } from "../utils/lists.js";
 import { isRecord } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
@@ -40,6 +40,11 @@ export function singleMeta({ catalog }: Runtime, doctype: string): Meta {
   const meta = catalog.get(doctype);
   if (!meta.issingle) throw new ValidationError(`${meta.name} is no Single, so it needs a name.`);
   return meta;
+}
+
+/** Refuses a last object with options that would matter, such as `for_update`. */
+export function checkHarmless(subject: string, options: unknown): void {
+  if (isPlain(options)) checkOptions(subject, options, ["cache", "cached", "debug"]);
 }
 
 /** `frappe.db`: reads and writes that run no hooks and check no permissions. */
@@ -115,8 +120,11 @@ export class DatabaseApi extends SqlApi {
     fieldname: CheckedField<Name, Field>,
     options?: { cache?: Switch },
   ): Promise<Checked<FieldValue<Name, Field>, AnyValue>>;
-  get_single_value(doctype: string, fieldname: string): Promise<unknown> {
-    return reading((runtime) => getValue(runtime, singleMeta(runtime, doctype), null, fieldname, {}));
+  get_single_value(doctype: string, fieldname: string, options?: unknown): Promise<unknown> {
+    return reading((runtime) => {
+      checkHarmless("get_single_value", options);
+      return getValue(runtime, singleMeta(runtime, doctype), null, fieldname, {});
+    });
   }
 
   /** Writes fields of a Single. */
@@ -146,8 +154,9 @@ export class DatabaseApi extends SqlApi {
   exists<Name extends string>(
     filters: { doctype: Known<Name> } & Checked<NoInfer<FiltersOf<Name>>, Values>,
   ): Promise<string | null>;
-  exists(first: string | Values, second?: unknown): Promise<unknown> {
+  exists(first: string | Values, second?: unknown, options?: unknown): Promise<unknown> {
     return reading(async (runtime) => {
+      checkHarmless("exists", options);
       const { doctype, ...filters } = isRecord(first) ? first : { doctype: first };
       const which = isRecord(first) ? filters : second;
       if (doctype === "DocType" && typeof which === "string") return runtime.catalog.find(which)?.name ?? null;
@@ -163,8 +172,9 @@ export class DatabaseApi extends SqlApi {
     filters?: Checked<NoInfer<FiltersOf<Name> | { filters: FiltersOf<Name> }>, Filters>,
     options?: { cache?: Switch },
   ): Promise<number>;
-  count(doctype: string, filters?: unknown): Promise<number> {
+  count(doctype: string, filters?: unknown, options?: unknown): Promise<number> {
     return reading((runtime) => {
+      checkHarmless("count", options);
       const meta = runtime.catalog.get(doctype);
       const isNamed = isRecord(filters) && Object.keys(filters).join() === "filters" && !meta.findColumn("filters");
       return countDocs(runtime, meta, isNamed ? filters.filters : filters);

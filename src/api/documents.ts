@@ -31,7 +31,7 @@ import { toList } from "../utils/lists.js";
 import { checkOptions, keywords, type Switch } from "../utils/options.js";
 import { isBlank, isRecord, show } from "../utils/text.js";
 import { reading, writing } from "./ambient.js";
-import { singleMeta } from "./db.js";
+import { checkHarmless, singleMeta } from "./db.js";
 
 // Every function here is a member of `frappe`.
 
@@ -77,8 +77,10 @@ export function new_doc<Name extends string>(doctype: Known<Name>, values?: NoIn
 export function get_cached_doc<Name extends string>(
   doctype: Known<Name>,
   name?: string | number | null,
+  options?: { cache?: Switch },
 ): Promise<DocOf<Name>> {
   return reading(async (runtime) => {
+    checkHarmless("get_cached_doc", options);
     const meta = runtime.catalog.get(doctype);
     const values = await cachedValues(runtime, meta, name);
     if (!values) throw missing(meta, name);

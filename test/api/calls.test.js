@@ -25,6 +25,14 @@ onEachDatabase("Frappe's further calls", (database) => {
   };
   const { naming, document } = frappe.model;
 
+  it("refuses an option that a lookup would not act on", async () => {
+    const options = { for_update: true };
+    await expect(frappe.db.exists("Box", "BOX-1", options)).to.be.rejectedWith('no option "for_update"');
+    await expect(frappe.db.count("Box", {}, options)).to.be.rejectedWith('no option "for_update"');
+    await expect(frappe.db.get_single_value("Setup", "city", options)).to.be.rejectedWith('no option "for_update"');
+    await expect(frappe.get_cached_doc("Setup", "Setup", options)).to.be.rejectedWith('no option "for_update"');
+  });
+
   it("takes fields and filters by position, in either order, and harmless options", async () => {
     await boxes("a", "b");
     const found = [

@@ -32,6 +32,7 @@ const ALWAYS_RIGHT = `
   let day = frappe.utils.today();
   day = frappe.utils.now();
   day = [text].map(frappe.utils.get_first_day).map((each) => frappe.utils.add_days(each, 1))[0]!;
+  is<boolean | undefined>()(({} as import("frappino").InsertOptions).ignore_links);
   function stop(): number { frappe.throw("No", { title: "x", exc: frappe.DataError }); }`;
 
 /** Programs could hold these before names were checked. */
