@@ -7,7 +7,7 @@ type Judge = (word: string) => number;
 
 const NEVER = 100;
 /** Signs that stand inside or beside words. Any other sign there is a letter of another code page. */
-const SIGNS = /^[\u00a0€£¥§°©®™«»¿¡№ºª²³×·•½¼¾±]+|[\u00a0€°©®™«»ºª²³·]+$|[\u00a0‘’‚“”„–—…´、。，（）・ー：　]/gu;
+const SIGNS = /^[\u00a0€£¥§°©®™«»¿¡№ºª²³×·•½¼¾±]+|[\u00a0€°©®™«»ºª²³·]+$|[\u00a0‘’‚“”„–—…´、。，（）・ー：\u3000]/gu;
 const ORDINARY_CASE = /^(\p{Lu}?\P{Lu}*|[^\p{Ll}]*ß?\P{Ll}*|Ma?c\p{Lu}\p{Ll}+)$/u;
 
 function alphabet(letters: RegExp, ordinary: (word: string) => boolean = () => true): Judge {

@@ -31,7 +31,8 @@ export class Stage {
 
   /** Runs a play, which gives the sentence for its outcome, and returns the page's answer. */
   async perform(play: () => Promise<string>): Promise<object> {
-    let [outcome, error]: [string, string?] = [""];
+    let outcome: string;
+    let error: string | undefined;
     try {
       outcome = await play();
     } catch (cause) {
