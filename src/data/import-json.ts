@@ -53,7 +53,10 @@ export async function import_doc(file: string, options: ImportDocOptions = {}): 
     },
     store: (record, _, isEarly) =>
       withLinks(isEarly, (ignoreLinks) => runtime.db.transaction(() => restore(runtime, record, options, ignoreLinks))),
-    finish: () => numberTrees(runtime, new Set(records.map((_, place) => source.read(place).meta))),
+    async finish() {
+      for (const meta of new Set(records.map((_, place) => source.read(place).meta)))
+        for (const part of parts) await part.afterRestore?.(runtime, meta);
+    },
   };
   const result = await new Batch(runtime, source, options).run();
   const unknown = new Set(records.flatMap((_, place) => unknownFields(source.read(place))));
@@ -79,8 +82,7 @@ async function restore(
     return doc;
   };
 
-  if (options.no_hooks && meta.is_tree && meta.is_foreign)
-    throw new ValidationError(`On a Frappe site only its hooks number the tree ${meta.name}. Leave out --no-hooks.`);
+  // A node that no hook places gets its numbers at the end.
   const unnumbered = Object.fromEntries(treeFields(meta).map((field) => [field, null]));
   // A submitted or cancelled record's hooks have run, and must not count it again.
   if (options.no_hooks || (stored && docstatus > 0 && docstatus === stored.docstatus))
@@ -105,16 +107,6 @@ async function restore(
   // Only a stored document has a `modified`. Its hooks had their say then, and today's rates or dates change nothing.
   if (!values.modified) return { doc, outcome };
   return { doc: await writeAsIs(overlay(meta, ownValues(doc), values), true), outcome, isUnchecked: Boolean(stored) };
-}
-
-/** A node that no hook has placed is stored without numbers, and gets them as it would from `migrate`. */
-async function numberTrees(runtime: Runtime, imported: ReadonlySet<Meta>): Promise<void> {
-  const trees = [...imported].filter((meta) => meta.is_tree);
-  for (const part of trees.length > 0 ? parts : []) {
-    const faults = (await part.afterMigrate?.(runtime)) ?? [];
-    const own = faults.filter((fault) => trees.some(({ name }) => fault.startsWith(`${name} `)));
-    if (own.length > 0) throw new ValidationError(`Nothing was imported. ${own.join(" ")}`);
-  }
 }
 
 /** What replaces a stored document: the given values, and defaults for the rest. No export holds what it keeps. */

@@ -22,6 +22,8 @@ export interface Part {
   adopt?(driver: Driver, site?: string): Promise<Adoption | undefined>;
   /** Mends stored data at the end of `migrate`. Returns what it could not mend, a sentence each. */
   afterMigrate?(runtime: Runtime): Promise<readonly string[]> | undefined;
+  /** Mends a DocType's documents at the end of a restore, which may have run no hooks. Throws if it cannot. */
+  afterRestore?(runtime: Runtime, meta: Meta): Promise<void>;
   /** Hears of names that no counter gave: from an import or a rename, and those that a delete or a rename sets free. */
   reserveNames?(runtime: Runtime, meta: Meta, names: readonly string[]): Promise<void> | undefined;
   /** Where a site's jobs wait, if not in its own process. */

@@ -105,4 +105,11 @@ export const trees: Part = {
     }
     return problems;
   },
+
+  async afterRestore(runtime, meta) {
+    if (!isTree(meta)) return;
+    const tree = Tree.of(runtime, meta.name);
+    const [loop] = await numberIfNeeded(tree);
+    if (loop) throw new NestedSetRecursionError(`Nothing was imported. ${describeLoop(tree, loop)}`);
+  },
 };

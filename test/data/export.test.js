@@ -149,4 +149,13 @@ onEachDatabase("exporting and restoring", (database) => {
       ]);
     }
   });
+
+  it("refuses a tree with a loop, with or without hooks", async () => {
+    const file = freshPath("json");
+    const node = (name, parent_region) => ({ doctype: "Region", name, parent_region, is_group: 1 });
+    writeFileSync(file, JSON.stringify([node("Egg", "Hen"), node("Hen", "Egg")]));
+    for (const no_hooks of [false, true])
+      await expect(import_doc(file, { no_hooks })).to.be.rejectedWith("Nothing was imported");
+    expect(await names("Region")).to.deep.equal([]);
+  });
 });

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { frappe, ValidationError } from "frappino";
 import { format_trace, trace } from "frappino/testing";
+import { captureErrors } from "../support/helpers.js";
 import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 
 const stepsIn = (html) => JSON.parse(/<script type="application\/json" id="trace">(.*?)<\/script>/s.exec(html)[1]);
@@ -74,7 +75,13 @@ onEachDatabase("a trace's notes and secrets", (database) => {
     doctypes: [doctype("Note", { title: "Data", secret: "Password" })],
     hooks: { doc_events: { Note: { validate: hook } } },
   });
-  const note = () => trace(() => insert("Note", { title: "a < b", secret: "hunter2" }));
+  async function note() {
+    let traced;
+    await captureErrors(
+      async () => (traced = await trace(() => insert("Note", { title: "a < b", secret: "hunter2" }))),
+    );
+    return traced;
+  }
 
   it("puts a message and a callback in their places", async () => {
     expect(format_trace(await note())).to.match(
