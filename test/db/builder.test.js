@@ -56,12 +56,10 @@ onEachDatabase("frappe.qb.from_", (database) => {
   });
 
   it("joins DocTypes by name", async () => {
-    const totals = (join) =>
-      slips("s")
-        [join]("Work Line", "l", "l.parent = s.name")
-        .select("s.name", "sum(l.qty)")
-        .groupBy("s.name")
-        .orderBy("s.name");
+    const totals = (join) => {
+      const joined = slips("s")[join]("Work Line", "l", "l.parent = s.name");
+      return joined.select("s.name", "sum(l.qty)").groupBy("s.name").orderBy("s.name");
+    };
     expect(await totals("innerJoin").run()).to.deep.equal([
       ["W-1", 3.5],
       ["W-2", 4],

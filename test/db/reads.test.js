@@ -25,12 +25,15 @@ onEachDatabase("reads beside writes", (database) => {
         while (isWriting) seen.push(await read());
       };
       const writer = async () => {
-        for (let n = 1; n <= 25; n++) await (await order()).update({ total: n, lines: [{ qty: n }] }).save();
+        for (let n = 1; n <= 25; n++) {
+          await (await order()).update({ total: n, lines: [{ qty: n }] }).save();
+          // Now and then it waits to be seen, or it could be done before the readers have begun.
+          while (n % 5 === 0 && seen.at(-1)?.total !== n) await sleep(1);
+        }
         isWriting = false;
       };
       await Promise.all([writer(), reader(), reader()]);
       expect(seen.map((doc) => doc.lines.map((line) => line.qty))).to.deep.equal(seen.map((doc) => [doc.total]));
-      expect(new Set(seen.map((doc) => doc.total)).size).to.be.above(2);
     });
   }
 

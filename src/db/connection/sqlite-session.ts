@@ -20,11 +20,15 @@ const FAIR_SHARE_MS = 100;
 const PAUSE_MS = 3;
 /** Statements answer at once, so a loop of them would keep timers and sockets waiting for as long as it runs. */
 const MAX_UNBROKEN_MS = 20;
+/** Longer statements hold lists of values, and seldom recur. */
+const MAX_RECURRING_LENGTH = 2000;
+
+type Cell = Value | bigint;
 
 interface Prepared {
   readonly statement: Sqlite.Statement;
-  /** Whether it may give an integer that a number cannot hold. */
-  readonly isWide: boolean;
+  /** Absent after a "*", whose columns change with the table. */
+  readonly columns?: string[];
 }
 
 /** A connection to SQLite, which its users take in turn. */
@@ -55,23 +59,21 @@ export class SqliteSession implements Connection {
 
   execute(sql: string, values: readonly Parameter[], reuse: boolean): Awaitable<Result> {
     return this.run(sql, values, () => {
-      const { statement, isWide } = this.prepare(sql, reuse || values.length === 0);
+      const { statement, columns } = this.prepare(sql, reuse);
       if (!statement.reader) return { rows: [], affected: statement.run(...values).changes };
-      const rows = statement.all(...values) as Row[];
-      return { rows: isWide ? rows.map(narrow) : rows, affected: 0 };
+      // Objects are made here, because better-sqlite3 takes several times as long over them.
+      const rows = statement.all(...values) as Cell[][];
+      const names = columns ?? columnsOf(statement);
+      return { rows: rows.map((cells) => toRow(names, cells)), affected: 0 };
     });
   }
 
   grid(sql: string, values: readonly Parameter[]): Awaitable<Grid> {
     return this.run(sql, values, () => {
-      const { statement } = this.prepare(sql, true);
+      const { statement } = this.prepare(sql, false);
       if (!statement.reader) return (statement.run(...values), { columns: [], rows: [] });
-      try {
-        const rows = statement.raw().all(...values) as Value[][];
-        return { columns: statement.columns().map(({ name }) => name), rows: rows.map(narrow) };
-      } finally {
-        statement.raw(false);
-      }
+      const rows = (statement.all(...values) as Cell[][]).map((cells) => cells.map(narrow));
+      return { columns: columnsOf(statement), rows };
     });
   }
 
@@ -122,11 +124,13 @@ export class SqliteSession implements Connection {
     let prepared = this.prepared.get(sql);
     if (prepared) return prepared;
     const statement = this.sqlite.prepare(sql);
-    // An expression has no declared type.
-    const isWide = statement.reader && statement.columns().some(({ type }) => !type || /^bigint/i.test(type));
-    prepared = { statement: statement.safeIntegers(isWide), isWide };
+    if (statement.reader) {
+      // BigInts cost time, so only where a number could round. An expression has no declared type.
+      statement.raw().safeIntegers(statement.columns().some(({ type }) => !type || /^bigint/i.test(type)));
+    }
+    prepared = { statement, columns: sql.includes("*") ? undefined : columnsOf(statement) };
     if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
-    if (reuse) this.prepared.set(sql, prepared);
+    if (reuse || sql.length <= MAX_RECURRING_LENGTH) this.prepared.set(sql, prepared);
     return prepared;
   }
 
@@ -160,14 +164,20 @@ export class SqliteSession implements Connection {
   }
 }
 
-/** Turns a row's bigints into numbers, or into text where a number would round them, as mysql2 does. */
-function narrow<Values extends object>(row: Values): Values {
-  for (const key in row) {
-    const value = row[key];
-    if (typeof value === "bigint")
-      row[key] = (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)) as never;
-  }
+function columnsOf(statement: Sqlite.Statement): string[] {
+  return statement.reader ? statement.columns().map(({ name }) => name) : [];
+}
+
+function toRow(columns: readonly string[], cells: readonly Cell[]): Row {
+  const row: Row = {};
+  for (let place = 0; place < cells.length; place++) row[columns[place] as string] = narrow(cells[place] ?? null);
   return row;
+}
+
+/** A bigint as a number, or as text where a number would round it, as mysql2 gives it. */
+function narrow(cell: Cell): Value {
+  if (typeof cell !== "bigint") return cell;
+  return Number.isSafeInteger(Number(cell)) ? Number(cell) : String(cell);
 }
 
 /** better-sqlite3 reports a wrong number of values or statements as a plain RangeError. */
