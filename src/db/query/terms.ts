@@ -85,7 +85,8 @@ export function identityOf({ db }: Sources, { sql, column, isAggregate }: Term):
 }
 
 function plainTerm(sources: Sources, source: Source, fieldname: string): Term {
-  const field = sources.field(source, fieldname);
-  if (source !== sources.main && field.isReadable) sources.joined.add(source);
-  return { ...field, isAggregate: false, key: field.column.name, read: (value) => field.column.read(value) };
+  const { column, sql, isReadable } = sources.field(source, fieldname);
+  if (source !== sources.main && isReadable) sources.joined.add(source);
+  // Spelt out: V8 is slow to add keys after a spread, and this runs for each field of each query.
+  return { source, column, sql, isReadable, isAggregate: false, key: column.name, read: (value) => column.read(value) };
 }
