@@ -10,12 +10,12 @@ const ROUNDS = 31;
 
 export async function measure() {
   if (MYSQL_SERVER) {
-    const [frappino, driver, typeorm] = await race(mariadb, scaled(200));
+    const [frappino, driver, typeorm] = await race(mariadb, scaled(300));
     report("MariaDB, against the bare driver", medianRatio(frappino, driver), atLeast(0.9));
     report("MariaDB, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(2));
     noteRates(frappino, driver, typeorm);
   }
-  const [frappino, driver, typeorm] = await race(inMemory, scaled(600));
+  const [frappino, driver, typeorm] = await race(inMemory, scaled(1000));
   report("in-memory SQLite, against ordinary TypeORM", medianRatio(frappino, typeorm), atLeast(5));
   noteRates(frappino, driver, typeorm);
 }

@@ -20,7 +20,7 @@ export interface Server {
   readonly rollsBackOnTimeout: boolean;
 }
 
-/** How frappino reads values while it holds a connection. In the pool it has TypeORM's options, for an app's entities. */
+/** How frappino reads values. The pool's own options are TypeORM's, for an app's entities. */
 const OWN_TYPES = {
   dateStrings: true,
   decimalNumbers: true,
@@ -63,9 +63,11 @@ export class MariaDBSession implements Connection {
    * which implies each BEGIN and saves its round trip. Reads and transactions in turn would pay for switching instead.
    */
   take(purpose: Purpose): string[] {
-    Object.assign(this.socket.config, OWN_TYPES);
     const steps = this.isSetUp ? [] : [...this.server.settings];
-    if (!this.isSetUp) this.isSetUp = this.autocommits = true;
+    if (!this.isSetUp) {
+      Object.assign(this.socket.config, OWN_TYPES);
+      this.isSetUp = this.autocommits = true;
+    }
     if (purpose === "snapshot") {
       steps.push(BEGIN_SNAPSHOT);
     } else if (purpose !== "transaction") {
@@ -83,6 +85,7 @@ export class MariaDBSession implements Connection {
   /** Leaves the connection to a user who knows nothing of this session. */
   handOver(): void {
     if (!this.autocommits) this.sendAhead("SET autocommit = 1");
+    Object.assign(this.socket.config, this.entityTypes);
     this.distrust();
   }
 
@@ -118,7 +121,6 @@ export class MariaDBSession implements Connection {
     this.wasIdle = true;
     if (broken) return this.socket.destroy();
     if (this.purpose === "snapshot") this.sendAhead("COMMIT");
-    Object.assign(this.socket.config, this.entityTypes);
     this.socket.release();
   }
 
