@@ -8,7 +8,7 @@ import { compare, scaled } from "../support/rounds.js";
 const [LARGE, SMALL] = [scaled(200_000, 2000), 2000];
 const COUNT = scaled(150);
 const ROUNDS = 15;
-const WARM_UP = 5;
+const WARM_UP = 40;
 
 export async function measure() {
   for (const database of [...SERVERS, sqlite]) {

@@ -68,7 +68,7 @@ export async function selectLists(
     ` FROM ${await sources.from(bind)}${where(bind)}${arrangement}` +
     (start || limit ? ` LIMIT ${limit || Number.MAX_SAFE_INTEGER} OFFSET ${start}` : "");
   const run = (sql: string): Promise<Result> =>
-    sources.isLimited && staysPrepared(sql, values) ? db.query(sql, values) : db.queryOnce(sql, values);
+    staysPrepared(sql, values) ? db.query(sql, values) : db.queryOnce(sql, values);
   const aliases = fields.map((term) => `_${columns.indexOf(term.sql)}`);
 
   const { maxBytes } = selection;
@@ -85,7 +85,7 @@ export async function selectLists(
 }
 
 /**
- * A user's conditions are long and recur, so a short list of values is worth preparing. And only the server's own parser
+ * A query with few values mostly recurs, and so is worth preparing. And only the server's own parser
  * tells a placeholder from a "?" in a text of an app's condition.
  */
 function staysPrepared(sql: string, values: readonly Value[]): boolean {

@@ -68,8 +68,6 @@ export class Sources {
   private readonly others = new Map<string, Source>();
   /** Those that the result itself draws on. Child rows that are only filtered by are not among them. */
   readonly joined = new Set<Source>();
-  /** Whether `from` has written a condition of the restriction. */
-  isLimited = false;
 
   constructor(
     readonly db: Database,
@@ -139,7 +137,6 @@ export class Sources {
   private async permittedRows({ meta, alias, restriction }: Source, bind: Bind): Promise<string> {
     const [table, condition] = [quote(meta.table), await restriction?.condition(bind)];
     if (!condition) return alias === table ? table : `${table} AS ${alias}`;
-    this.isLimited = true;
     return `(SELECT * FROM ${table} WHERE ${condition}) AS ${alias}`;
   }
 
