@@ -2,6 +2,7 @@ import { skipTakenNames } from "../db/storage/counters.js";
 import type { Database } from "../db/database.js";
 import { loadColumns } from "../db/storage/rows.js";
 import type { Document } from "../document/document.js";
+import { stateOf } from "../document/state/state.js";
 import { MandatoryError, NameError, PermissionError } from "../errors.js";
 import { dispatch } from "../hooks/dispatch.js";
 import type { Meta } from "../meta/meta.js";
@@ -35,7 +36,8 @@ export async function assignName(runtime: Runtime, doc: Document, given?: unknow
   const { meta } = doc;
   const isImported = doc.flags.in_import && !isBlank(doc.name);
   if (meta.issingle || isImported || !isBlank(given)) {
-    doc.name = validateName(meta, meta.issingle ? meta.name : (given ?? doc.name));
+    const name = meta.issingle ? meta.name : (given ?? doc.name);
+    if (name !== stateOf(doc).buriedName) doc.name = validateName(meta, name);
     // Frappe's own inserts do not pass over a number that is taken.
     if (isImported || (meta.is_foreign && !meta.issingle)) await advanceSeries(db, doc);
     else await reserveNames(runtime, meta, [doc.name]);

@@ -96,6 +96,14 @@ onEachDatabase("submit, versions, delete and restore", (database) => {
     await expect(frappe.restore_doc("Invoice", "INV-0009")).to.be.rejectedWith(frappe.DoesNotExistError);
   });
 
+  it("restores a document whose name would be refused if it were new", async () => {
+    await insert("Invoice");
+    await frappe.db.sql("UPDATE tabInvoice SET name = ?", ["two\nlines"]);
+    await frappe.delete_doc("Invoice", "two\nlines");
+    await frappe.restore_doc("Invoice", "two\nlines");
+    expect(await names("Invoice")).to.deep.equal(["two\nlines"]);
+  });
+
   it("restores under a new name if the old one is taken, whose holder inherits no history", async () => {
     await (await (await insert("Invoice")).set("title", "old").save()).delete();
     await insert("Invoice", { title: "new" });

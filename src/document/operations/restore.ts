@@ -7,7 +7,7 @@ import type { Runtime } from "../../site/runtime.js";
 import { cstr, show } from "../../utils/text.js";
 import { buriedValues, DELETED_DOCUMENT } from "../records/deleted.js";
 import type { Document } from "../document.js";
-import { fire } from "../state/state.js";
+import { fire, stateOf } from "../state/state.js";
 import { buildDoc } from "../state/values.js";
 
 /** Inserts a deleted document again. `which` chooses among the Deleted Documents; the latest wins. */
@@ -31,6 +31,7 @@ export async function restoreDoc(runtime: Runtime, which: Record<string, unknown
   // Its series may have given the name to another since.
   const [taken] = meta.hasTable ? await loadColumns(db, meta, [meta.column("name")], [doc.name]) : [];
   if (taken && meta.autoname.toLowerCase() !== "prompt") doc.set("name", null);
+  stateOf(doc).buriedName = doc.name;
   doc.flags.in_import = true;
   await doc.insert();
   doc.flags.in_import = false;

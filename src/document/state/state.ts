@@ -29,6 +29,8 @@ export class State {
   hasGeneratedName = false;
   /** The name that a counter outside the naming rules last gave it. */
   drawnName?: string;
+  /** The name that it was deleted under, which the rules for new names do not refuse when it is restored. */
+  buriedName?: string;
   /** Links that `new_doc` filled with a fixed default, which a default of the user still overrules. */
   defaulted?: readonly string[];
   /** The values of a submitted document as its hooks left them, stored or not. */
