@@ -25,9 +25,6 @@ const USERS = {
   "the documents themselves": ["Visit", (n) => `V${n * 5}`],
 };
 
-/** For these, each list reads all the rules. Their time goes with that number, and not with Administrator's. */
-const READ_WHOLE = ["a tree's groups", "the documents themselves"];
-
 async function prepare() {
   const rows = (count, make) => Array.from({ length: count }, (_, n) => make(n));
   await load(
@@ -69,11 +66,10 @@ export async function measure() {
       for (const user of Object.keys(USERS)) {
         const [limited, free] = await interleave(ROUNDS, [() => page(user), () => page("Administrator")]);
         const title = `${database.name}, ${whole(RULES)} rules on ${user}: time of a page`;
-        const [ratio, isWhole] = [medianRatio(limited, free), READ_WHOLE.includes(user)];
-        if (isWhole) console.log(`  ${title}, which reads all the rules`);
-        else report(title, ratio, atMost(3));
-        const times = `${median(limited).toFixed(2)} ms against Administrator's ${median(free).toFixed(2)}`;
-        note(`${times}: ${ratio.toFixed(1)} times, among ${whole(ROWS)}`);
+        report(title, medianRatio(limited, free), atMost(3));
+        note(
+          `${median(limited).toFixed(2)} ms against Administrator's ${median(free).toFixed(2)}, among ${whole(ROWS)}`,
+        );
       }
     });
     await cleanUp();
