@@ -77,8 +77,11 @@ export class Headings {
     for (const target of all) for (const text of spell(target)) claim(target, text);
     for (const target of all) {
       const { column, table } = target;
-      if (table) claim(target, `${table.fieldname}.${column.name}`);
-      else for (const text of [column.name, `${column.label} (${column.name})`]) claim(target, text);
+      const path = table ? `${table.fieldname}.${column.name}` : column.name;
+      for (const text of [path, `${column.label} (${path})`]) claim(target, text);
+      // A row's fieldname may stand for its label, unless it is some field's label.
+      for (const text of table ? inTable(column.name, table) : [])
+        if (!this.claims.has(keyOf(text))) claim(target, text);
     }
     if (naming) claim({ column: naming }, `ID (${naming.label})`);
   }
@@ -140,7 +143,9 @@ export class Headings {
 
 function spell({ column, table }: Target): string[] {
   const labels = Object.hasOwn(STANDARD_LABELS, column.name) ? (STANDARD_LABELS[column.name] ?? []) : [column.label];
-  if (!table) return labels;
-  const tables = [table.label || unscrub(table.fieldname), table.fieldname];
-  return labels.flatMap((label) => tables.map((name) => `${label} (${name})`));
+  return table ? labels.flatMap((label) => inTable(label, table)) : labels;
+}
+
+function inTable(text: string, table: DocField): string[] {
+  return [table.label || unscrub(table.fieldname), table.fieldname].map((name) => `${text} (${name})`);
 }

@@ -24,6 +24,15 @@ onEachDatabase("importing Customers", (database) => {
     expect(warnings).to.deep.equal([]);
   });
 
+  for (const heading of ["Quantity (Items)", "Qty (Items)", "items.qty", "Quantity (items.qty)"]) {
+    it(`finds a row's field under the heading ${heading}`, async () => {
+      await importing("Customer", GOOD);
+      await insert("Item", { item_code: "PEN", item_name: "Pen" });
+      const { records } = await importing("Sales Order", [`Customer,Item (Items),${heading}`, "SPAABC001,PEN,7"]);
+      expect((await frappe.get_doc("Sales Order", records[0].name)).items[0].qty).to.equal(7);
+    });
+  }
+
   it("stores nothing if any is bad, and lists them all", async () => {
     const error = await expect(importing("Customer", MIXED)).to.be.rejectedWith(
       DataImportError,
