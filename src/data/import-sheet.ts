@@ -1,12 +1,14 @@
 import { writeFile } from "node:fs/promises";
+import { ADMINISTRATOR, currentUser } from "../context.js";
 import type { Document } from "../document/document.js";
 import { loadDoc } from "../document/reading/load.js";
 import { ownValues } from "../document/state/values.js";
 import type { Values } from "../document/types.js";
-import { ValidationError } from "../errors.js";
+import { PermissionError, ValidationError } from "../errors.js";
 import type { Meta } from "../meta/meta.js";
 import { advanceSeries } from "../naming/series.js";
 import { checkPermission } from "../permissions/check.js";
+import { RoleRights, rolesOf } from "../permissions/roles.js";
 import { currentRuntime } from "../site/current.js";
 import type { Runtime } from "../site/runtime.js";
 import { checkOptions } from "../utils/options.js";
@@ -53,6 +55,7 @@ export async function import_data(doctype: string, file: string, options: Import
     if (error instanceof ValidationError) error.message = `${file}: ${error.message}`;
     throw error;
   });
+  await refuseHidden(runtime, meta, sheet, options);
   const source = new SheetSource(runtime, meta, file, sheet, options);
   const result = await new Batch(runtime, source, options).run();
   source.discrepancies.describe(new Set(result.records.map(({ line }) => line))).forEach((text) => warn(text));
@@ -71,6 +74,18 @@ function check(meta: Meta, options: ImportOptions): void {
     throw new ValidationError("--errors-file needs --skip-errors.");
   if (meta.istable)
     throw new ValidationError(`${meta.name} holds rows. Import their parent, with headings such as "Qty (Items)".`);
+}
+
+/** The outcome and the warnings would tell what such a column holds. */
+async function refuseHidden(runtime: Runtime, meta: Meta, sheet: Spreadsheet, options: ImportOptions): Promise<void> {
+  const user = currentUser();
+  if (user === ADMINISTRATOR) return;
+  const mayRead = new RoleRights(meta, await rolesOf(runtime, user)).levels("read", !options.update && !meta.issingle);
+  const hidden = sheet.headings.find(
+    ({ column, table }) => !mayRead(column.field.permlevel) || !mayRead(table?.permlevel),
+  );
+  if (hidden)
+    throw new PermissionError(`${user} may not read the field of the column ${show(hidden.text)}. Remove it.`);
 }
 
 /** A spreadsheet's records, and how each is stored. */

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect } from "chai";
 import { frappe, PermissionError } from "frappino";
 import { DataImportError, export_data, import_data } from "frappino/data";
-import { insert, names, onEachDatabase, useSite } from "../support/site.js";
+import { doctype, insert, names, onEachDatabase, useSite } from "../support/site.js";
 import { DOCTYPES, freshPath, HOOKS } from "./support.js";
 
 let file, warnings;
@@ -144,6 +144,25 @@ onEachDatabase("importing documents with rows and links", (database) => {
     await fixture.reopen({ hooks: { doc_events: { Invoice: { after_insert: rerun } } } });
     expect(idsOf(await importing("Invoice", INVOICES))).to.deep.equal(["2 INV-001", "4 INV-002"]);
     expect(await names("Invoice")).to.have.length(2);
+  });
+
+  it("refuses a column that the user may not read, and so tells nothing of its values", async () => {
+    const permissions = [{ role: "All", read: 1, write: 1, create: 1, import: 1 }];
+    const fields = {
+      pay: ["Data", { permlevel: 1 }],
+      lines: ["Table", { options: "Line", permlevel: 1 }],
+      town: "Data",
+    };
+    await fixture.reopen({ doctypes: [...DOCTYPES, doctype("Staff", fields, { autoname: "prompt", permissions })] });
+    await fixture.site.migrate();
+    await insert("Staff", { name: "Ann", pay: "secret" });
+    await frappe.as_user("clerk@example.com", async () => {
+      for (const heading of ["pay", "lines.item"]) {
+        const refused = importing("Staff", [`ID,${heading}`, "Ann,guess"], { update: true });
+        await expect(refused).to.be.rejectedWith(PermissionError, `"${heading}"`);
+      }
+      expect(idsOf(await importing("Staff", ["ID,town", "Ann,Oslo"], { update: true }))).to.deep.equal(["2 Ann"]);
+    });
   });
 
   it("needs the rights to import and to export", async () => {
