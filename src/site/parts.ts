@@ -26,6 +26,8 @@ export interface Part {
   afterRestore?(runtime: Runtime, meta: Meta): Promise<void>;
   /** Hears of names that no counter gave: from an import or a rename, and those that a delete or a rename sets free. */
   reserveNames?(runtime: Runtime, meta: Meta, names: readonly string[]): Promise<void> | undefined;
+  /** Takes a lock of its own before a delete or a rename locks the document. In the other order, writers would deadlock. */
+  lockFirst?(runtime: Runtime, meta: Meta): Promise<void> | undefined;
   /** Where a site's jobs wait, if not in its own process. */
   queueOf?(runtime: Runtime): JobQueue | undefined;
 }

@@ -88,6 +88,8 @@ const isTree = (meta: Meta): boolean => Boolean(meta.is_tree) && isNumbered(meta
 export const trees: Part = {
   controllerOf: (meta) => (isTree(meta) ? Promise.resolve(NestedSet) : undefined),
 
+  lockFirst: (runtime, meta) => (isTree(meta) ? Tree.of(runtime, meta.name).lock() : undefined),
+
   warningsOf: (catalog, hooks) =>
     catalog.complete
       .filter((meta) => isTree(meta) && !derivesFrom(hooks.classOf(meta), NestedSet))

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import fc from "fast-check";
 import {
@@ -11,6 +12,7 @@ import {
   ValidationError,
 } from "frappino";
 import { trace } from "frappino/testing";
+import { signal } from "../support/helpers.js";
 import { doctype, insert, onEachDatabase, useSite } from "../support/site.js";
 import { drawn, node, plant, REGION } from "./regions.js";
 
@@ -136,6 +138,26 @@ onEachDatabase("NestedSet", (database) => {
     expect((await drawn()).match(/N\d/g)).to.have.length(6);
     expect(await frappe.db.sql("SELECT name FROM tabSeries")).to.deep.equal([]);
   });
+
+  const REMOVALS = {
+    delete: () => frappe.delete_doc("Region", "Ostia"),
+    rename: () => frappe.rename_doc("Region", "Ostia", "Port"),
+    merge: () => frappe.rename_doc("Region", "Ostia", "Oslo", { merge: true }),
+  };
+  for (const [kind, remove] of Object.entries(REMOVALS)) {
+    it(`lets a ${kind} wait for an insert, without a deadlock`, async () => {
+      const [locked, runs] = [signal(), []];
+      const validate = async () => (runs.push("insert"), locked.send(), await sleep(100));
+      const before = () => void runs.push(kind);
+      await fixture.reopen({ hooks: { doc_events: { Region: { validate } } } });
+      const removing = locked.received.then(() => frappe.db.transaction(() => (before(), remove())));
+      await Promise.all([node("Alta", "North"), removing]);
+      expect(runs).to.deep.equal(["insert", kind]);
+      expect(await drawn())
+        .to.include("Alta")
+        .and.not.include("Ostia");
+    });
+  }
 
   it("agrees with the parents after any moves and deletes", async () => {
     const name = fc.constantFrom("World", "North", "South", "Oslo", "Rome", "Ostia");

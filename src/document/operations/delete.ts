@@ -4,6 +4,7 @@ import { clearSingle } from "../../db/storage/singles.js";
 import { ConfigurationError, DataError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { releaseNumber, reserveNames } from "../../naming/series.js";
+import { parts } from "../../site/parts.js";
 import type { Runtime } from "../../site/runtime.js";
 import { checkOptions } from "../../utils/options.js";
 import { cstr, show } from "../../utils/text.js";
@@ -32,6 +33,7 @@ export async function deleteDoc(
   checkOptions("delete_doc", options, OPTIONS);
   if (typeof name === "object" && !meta.issingle) throw new DataError(`${show(name)} is no name of a ${meta.name}.`);
   refuseBeforeWrite(runtime, meta, name, "deleted", "Throw to refuse the save instead.");
+  for (const part of parts) await part.lockFirst?.(runtime, meta);
   const doc = await findDoc(runtime, meta, name, "update");
   if (!doc && options.ignore_missing !== undefined && !options.ignore_missing) throw missing(meta, name);
   if (!doc) return false;

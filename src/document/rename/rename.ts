@@ -5,6 +5,7 @@ import { DataError, ValidationError } from "../../errors.js";
 import type { Meta } from "../../meta/meta.js";
 import { validateName } from "../../naming/assign.js";
 import { reserveNames } from "../../naming/series.js";
+import { parts } from "../../site/parts.js";
 import type { Runtime } from "../../site/runtime.js";
 import { checkOptions } from "../../utils/options.js";
 import { cstr, show } from "../../utils/text.js";
@@ -36,6 +37,7 @@ export async function renameDoc(
 ): Promise<string> {
   checkOptions("rename_doc", options, ["merge", "force", "ignore_permissions"]);
   refuseFixedName(meta, old);
+  for (const part of parts) await part.lockFirst?.(runtime, meta);
   const doc = await loadDoc(runtime, meta, old, "update");
   checkWritable(runtime, meta, [doc]);
   doc.flags.ignore_permissions = options.ignore_permissions;
