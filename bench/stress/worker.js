@@ -35,13 +35,13 @@ process.send("ready");
 
 if (name === "migration") {
   // Again and again, since renames keep making names that are not in the format.
-  while (!existsSync(`${ticks}.done`)) {
+  for (; !existsSync(`${ticks}.done`); await sleep(1000)) {
+    if (without === "unique-index") continue; // It would put the index back.
     const on_record = ({ outcome, reason }) => outcome === "failed" && write({ surprise: `migration: ${reason}` });
     await run_migration({ doctype: "Customer", batch_size: 10, yes: true, on_record }).catch((error) => {
       // The lock of a process that was just killed can outlive it by a moment.
       if (!/Another migration/.test(error.message)) write({ surprise: outcomeOf(error).surprise });
     });
-    await sleep(1000);
   }
 } else {
   for (let n = first; n < quota; n++) {
