@@ -55,8 +55,11 @@ export class Tree {
     const { db } = this;
     if (!db.dialect.hasConcurrentWriters) return;
     const key = `tree:${this.meta.name}`;
+    const held = db.held<true>(key);
+    if (held.has(key)) return;
     await db.query(`INSERT INTO tabSeries (name) VALUES (?) ${db.dialect.onConflict("name")} name = name`, [key]);
     await db.query("DELETE FROM tabSeries WHERE name = ?", [key]);
+    held.set(key, true);
   }
 
   async find(name: unknown, lock?: "update"): Promise<Node | undefined> {
