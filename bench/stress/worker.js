@@ -29,19 +29,23 @@ function outcomeOf(error) {
   return { outcome: "refused", surprise: isExpected ? undefined : String(error) };
 }
 
+function migrate() {
+  const on_record = ({ outcome, reason }) => outcome === "failed" && write({ surprise: `migration: ${reason}` });
+  return run_migration({ doctype: "Customer", batch_size: 10, yes: true, on_record }).catch((error) => {
+    // The lock of a process that was just killed can outlive it by a moment.
+    if (!/Another migration/.test(error.message)) write({ surprise: outcomeOf(error).surprise });
+  });
+}
+
 const site = await open();
 await GUARDS[without]?.(site.runtime);
 process.send("ready");
 
 if (name === "migration") {
   // Again and again, since renames keep making names that are not in the format.
-  for (; !existsSync(`${ticks}.done`); await sleep(1000)) {
-    if (without === "unique-index") continue; // It would put the index back.
-    const on_record = ({ outcome, reason }) => outcome === "failed" && write({ surprise: `migration: ${reason}` });
-    await run_migration({ doctype: "Customer", batch_size: 10, yes: true, on_record }).catch((error) => {
-      // The lock of a process that was just killed can outlive it by a moment.
-      if (!/Another migration/.test(error.message)) write({ surprise: outcomeOf(error).surprise });
-    });
+  while (!existsSync(`${ticks}.done`)) {
+    if (without !== "unique-index") await migrate(); // It would put that index back.
+    await sleep(1000);
   }
 } else {
   for (let n = first; n < quota; n++) {
